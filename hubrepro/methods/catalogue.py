@@ -15,6 +15,7 @@ from hubrepro.methods.budget import budget
 from hubrepro.methods.expected import expected
 from hubrepro.methods.igdt import igdt_opportunity, igdt_robust
 from hubrepro.methods.risk import cvar_cap, mean_cvar, mulvey
+from hubrepro.methods.scenario_wise import SEPARABLE, is_worth_splitting, solve_apart
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP, Run
@@ -84,9 +85,18 @@ def solve(
     With `first_stage`, the decisions that all scenarios share are held as they are in that result.
     """
     options = checked_options(method, options)
-    run = Run(case if isinstance(case, Case | Hub) else load_case(case), solver, gap, time_limit)
-    with run.holding(run.first_stage_of(first_stage) if first_stage else ()):
-        return replace(METHODS[method](run, **options), method=method, options=options)
+    case = case if isinstance(case, Case | Hub) else load_case(case)
+
+    def solve_whole(hub: Case | Hub, plan: Result | None) -> Result:
+        run = Run(hub, solver, gap, time_limit)
+        with run.holding(run.first_stage_of(plan) if plan else ()):
+            return replace(METHODS[method](run, **options), method=method, options=options)
+
+    # A Hub may have been extended with constraints that tie its scenarios.
+    may_split = method in SEPARABLE and not options.get("decompose")
+    if may_split and isinstance(case, Case) and is_worth_splitting(case):
+        return solve_apart(case, solve_whole, first_stage, gap) or solve_whole(case, first_stage)
+    return solve_whole(case, first_stage)
 
 
 def checked_options(method: str, options: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
 from hubrepro.errors import HubError, InputError
 from hubrepro.methods.catalogue import solve
+from hubrepro.methods.scenario_wise import is_worth_splitting
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
@@ -48,19 +49,27 @@ def solve_many(
 def _solve_job(call: tuple[Hashable, dict[str, Any]]) -> Result:
     label, arguments = call
     options = {name: value for name, value in arguments.items() if name != "case"}
-    with TURN:
-        hub = _worker_hub(arguments["case"])
-        try:
-            return solve(hub, **options)
-        except HubError as error:
+    try:
+        with TURN:
+            if is_worth_splitting(arguments["case"]):
+                return solve(arguments["case"], **options)
+            return _solve_on(_worker_hub(arguments["case"]), options)
+    except HubError as error:
+        raise type(error)(f"job {label!r}: {error}") from None
+
+
+def _solve_on(hub: Hub, options: dict[str, Any]) -> Result:
+    try:
+        return solve(hub, **options)
+    except HubError:
+        hub._solvers.clear()
+        raise
+    finally:
+        # The next job must not depend on this one, and a method leaves the rows reordered.
+        if set(options) - {"solver", "gap", "time_limit"}:
             hub._solvers.clear()
-            raise type(error)(f"job {label!r}: {error}") from None
-        finally:
-            # The next job must not depend on this one, and a method leaves the rows reordered.
-            if set(options) - {"solver", "gap", "time_limit"}:
-                hub._solvers.clear()
-            for solver in hub._solvers.values():
-                solver.forget()
+        for solver in hub._solvers.values():
+            solver.forget()
 
 
 def _worker_hub(case: Case) -> Hub:

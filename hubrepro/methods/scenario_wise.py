@@ -1,0 +1,88 @@
+"""Solve a hub one scenario at a time, where that can be proved to reach the optimum.
+
+A market that pays more than it charges leaves a hard choice in every step of every scenario. Branch
+and bound multiplies the scenarios' trees together, although only the first stage ties them. Solved
+apart, each with a first stage of its own, they give a lower bound. Solved apart with one first
+stage, they give a schedule. If the two lie within the gap, the whole model is never needed.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from hubrepro.case.case import Case
+from hubrepro.case.scenario_set import Scenarios
+from hubrepro.errors import InfeasibleError, UnboundedError
+from hubrepro.solving.audit import audit
+from hubrepro.solving.hub import Hub
+from hubrepro.solving.result import Result
+from hubrepro.solving.run import Optimum
+
+# Those whose objective is a weighted sum over the scenarios.
+SEPARABLE = ("expected", "budget")
+
+
+def is_worth_splitting(case: Case) -> bool:
+    return len(case.scenarios) > 1 and any(
+        (
+            case.profiles["markets", name, "sell_price"]
+            > case.profiles["markets", name, "buy_price"]
+        ).any()
+        for name, market in case.markets.items()
+        if market.is_two_way and not market.day_ahead
+    )
+
+
+def solve_apart(
+    case: Case, solve: Callable[[Hub, Result | None], Result], plan: Result | None, gap: float
+) -> Result | None:
+    """None if only the whole model can tell. `solve` takes a hub, and a first stage to hold."""
+    if plan is None and any(market.day_ahead for market in case.markets.values()):
+        return None  # Scenarios seldom agree on a quantity.
+    columns, weights = case.scenarios.columns, case.scenarios.probabilities.to_numpy()
+    singles = [
+        case.with_scenarios(Scenarios({key: rows[[number]] for key, rows in columns.items()}))
+        for number in range(len(weights))
+    ]
+    hub = Hub(singles[0])
+
+    def solve_single(single: Case, held: Result | None) -> Result:
+        hub.update(single)
+        return solve(hub, held)
+
+    try:
+        parts = [solve_single(single, plan) for single in singles]
+        bound = weights @ [part.objective - part.gap * abs(part.objective) for part in parts]
+        favourite = _favourite(parts, weights)
+        parts = [
+            part if _commitment(part) == _commitment(favourite) else solve_single(single, favourite)
+            for part, single in zip(parts, singles, strict=True)
+        ]
+    except (InfeasibleError, UnboundedError):
+        return None
+    optimum = Optimum(float(weights @ [part.objective for part in parts]), float(bound))
+    if optimum.gap > gap:
+        return None
+    schedule = {key: np.vstack([part._arrays[key] for part in parts]) for key in favourite._arrays}
+    audit(case, schedule, np.array([part.expected_cost for part in parts]))
+    for values in schedule.values():
+        values.flags.writeable = False
+    return replace(favourite, case=case, objective=optimum.value, gap=optimum.gap, _arrays=schedule)
+
+
+def _commitment(part: Result) -> bytes:
+    return b"".join(
+        values.round(6).tobytes()
+        for (kind, _, quantity), values in part._arrays.items()
+        if quantity == "on" or kind == "shiftable_loads"
+    )
+
+
+def _favourite(parts: list[Result], weights: np.ndarray) -> Result:
+    """A scenario whose commitment has the most probability behind it."""
+    support: dict[bytes, float] = defaultdict(float)
+    for part, weight in zip(parts, weights, strict=True):
+        support[_commitment(part)] += weight
+    return max(parts, key=lambda part: support[_commitment(part)])
