@@ -21,16 +21,30 @@ def test_by_hand():
     days = monte_carlo(CASE, solve(CASE), DAYS)
     # The plan has the unit off, so it can't serve 8 MW; nothing can serve 20.
     assert days.held_upper.tolist() == [50, 250, np.inf, np.inf]
-    assert days.lower.tolist() == pytest.approx([20, 100, 180, np.inf])
+    assert days.lower.tolist() == pytest.approx([20, 100, 160, np.inf])
     assert days.upper.tolist() == pytest.approx([50, 250, 180, np.inf])
-    assert days.milps.tolist() == [0, 0, 1, 0]
+    # At 8 MW the relaxation has the unit 0.8 on, and rounding that up is a schedule.
+    assert days.milps.tolist() == [0, 0, 0, 0]
     assert days.mean_demand.tolist() == [1, 5, 8, 20]
 
 
 def test_a_threshold_inside_a_bracket_is_settled_exactly():
-    days = monte_carlo(CASE, solve(CASE), DAYS, thresholds=[200])
+    days = monte_carlo(CASE, solve(CASE), DAYS, thresholds=[120])
     assert (days.lower[1], days.upper[1]) == pytest.approx((150, 150))
-    assert days.milps.tolist() == [0, 1, 1, 0]
+    assert days.milps.tolist() == [0, 1, 0, 0]
+
+
+def test_rounding_up_may_clear_a_threshold():
+    days = monte_carlo(CASE, solve(CASE), DAYS, thresholds=[200])
+    assert (days.lower[1], days.upper[1], days.milps[1]) == pytest.approx((100, 150, 0))
+    assert days.held_upper.tolist() == [50, 250, np.inf, np.inf]
+
+
+def test_where_rounding_up_fails_the_whole_model_is_solved():
+    """The plan has the unit on, and so has the rounding; but 2 MW are below its minimum."""
+    plan = solve(CASE.with_scenarios(Scenarios({"demand": [[8]]})))
+    (day,) = monte_carlo(CASE, plan, Scenarios({"demand": [[2]]})).itertuples()
+    assert (day.held_upper, day.upper, day.milps) == pytest.approx((np.inf, 100, 1))
 
 
 @pytest.mark.parametrize("seed", range(3))

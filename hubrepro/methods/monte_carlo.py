@@ -2,8 +2,9 @@
 
 Each sample is asked two questions. What does it cost with a plan's first stage held? And what would
 it cost if everything were optimised for it? Each answer is a bracket. The lower ends come from
-relaxing the binaries that are still free, and the upper ends from a real schedule. A MILP is solved
-only where a bracket straddles a threshold, or where no real schedule was found.
+relaxing the binaries that are still free, and the upper ends from a real schedule: the plan's, or
+the relaxation's rounded up. A MILP is solved only where a bracket straddles a threshold, or where
+no real schedule was found.
 """
 
 from collections.abc import Callable, Sequence
@@ -82,6 +83,8 @@ class _Study:
         row = {"held_lower": held[0], "held_upper": held[1]}
         if self.reoptimise:
             free = bracket = min(solver.relaxed(), held[1]), held[1]
+            if self._is_open(*free):
+                free = bracket = free[0], max(free[0], min(free[1], solver.rounded()))
             if exactly or self._is_open(*free):
                 lower, upper = solver.exact(is_held=False)
                 milps += 1

@@ -27,6 +27,7 @@ class SampleSolver:
         held = list(self._run.first_stage_of(plan))
         self._first = compiled.places(variable for variable, _ in held)
         self._plan = np.array([value for _, value in held], dtype=float)
+        self._is_on = np.array([variable.is_binary() for variable, _ in held], dtype=bool)
         self._map_profiles()
         self._map_modes()
         self._held = self._solver(is_held=True)
@@ -161,6 +162,15 @@ class SampleSolver:
 
     def relaxed(self) -> float:
         return self._solve(self._free)
+
+    def rounded(self) -> float:
+        """After `relaxed`: the cost with every unit on that it uses at all, and else the plan."""
+        plan = np.where(self._is_on, self._free.values()[self._first] > 1e-6, self._plan)
+        self._held.set_bounds(self._first, plan, plan)
+        try:
+            return self.held_bracket()[1]
+        finally:
+            self._held.set_bounds(self._first, self._plan, self._plan)
 
     def exact(self, is_held: bool) -> tuple[float, float]:
         solver = self._solver(is_held, self._gap)
