@@ -120,3 +120,12 @@ def test_ctrl_c_stops_the_solver(jobs):
         assert process.wait(timeout=60) == 130
     assert bool(workers) == (jobs > 1)
     assert not [worker for worker in workers if worker.is_running()]
+
+
+def test_a_job_runs_its_own_jobs_where_it_is():
+    def job(_):
+        return run_many(lambda _: os.getpid(), range(2))
+
+    with ThreadPoolExecutor(1) as executor:
+        assert run_many(job, [0], executor) == [[os.getpid()] * 2]
+    assert os.getpid() not in job(0)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from typing import Any, TypeVar
@@ -13,15 +14,24 @@ from hubrepro.errors import SolverError
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
-_IN_WORKER = "HUBREPRO_IN_WORKER"
+_JOB = threading.local()
 # Each worker has one core; threads within it would only compete with the other workers.
-_WORKER_ENVIRONMENT = {_IN_WORKER: "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_WORKER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def progress_options() -> dict[str, Any]:
     """A bar for a person who waits at a terminal or in a notebook, but none in a log."""
     is_watched = sys.stderr.isatty() or "ipykernel" in sys.modules
     return {"delay": 1, "leave": False, "disable": not is_watched or "TQDM_DISABLE" in os.environ}
+
+
+def _as_job(function: Callable[[Item], Answer], item: Item) -> Answer:
+    """A job does its own jobs in turn: the cores are taken, and Dask allows it no pool."""
+    _JOB.is_running = True
+    try:
+        return function(item)
+    finally:
+        _JOB.is_running = False
 
 
 def run_many(
@@ -35,7 +45,7 @@ def run_many(
     `on_done` runs in this process as each item finishes.
     """
     items = list(items)
-    if executor is None and (len(items) < 2 or _IN_WORKER in os.environ):
+    if executor is None and (len(items) < 2 or getattr(_JOB, "is_running", False)):
         answers = []
         for item in items:
             answers.append(function(item))
@@ -46,7 +56,7 @@ def run_many(
     futures: dict[Any, Item] = {}
     try:
         for item in items:
-            futures[pool.submit(function, item)] = item
+            futures[pool.submit(_as_job, function, item)] = item
         for future in tqdm(as_completed(futures), total=len(futures), **progress_options()):
             on_done(futures[future], future.result())
     except BaseException as error:
