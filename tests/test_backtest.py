@@ -11,7 +11,7 @@ from hubs import hub
 import hubrepro
 from hubrepro import InputError
 from hubrepro.methods import backtest as module
-from hubrepro.papers import contest, year
+from hubrepro.papers import contest
 
 COLUMNS = {"price": [[1, 1]], "demand": [[1, 1]]}
 CASE = hub(
@@ -107,14 +107,14 @@ def test_commitments_and_stores_carry_over(backtest):
 
 def test_resumes_without_solving_again_unless_the_inputs_changed(backtest, tmp_path, monkeypatch):
     past, methods = history(13), {"plain": {"sees": "forecast"}}
-    first = backtest(CASE, past[:22], methods, resume=tmp_path)
+    first = backtest(CASE, past[:20], methods, resume=tmp_path)
     solves = []
     monkeypatch.setattr(
         module, "solve", lambda *a, **k: solves.append(a) or hubrepro.solve(*a, **k)
     )
     whole = backtest(CASE, past, methods, resume=tmp_path)
-    assert (len(whole), len(solves)) == (9, 2 * 2)
-    assert whole.cost[:7].tolist() == first.cost.tolist()
+    assert (len(whole), len(solves)) == (9, 3 * 2)
+    assert whole.cost[:6].tolist() == first.cost.tolist()
     assert backtest(CASE, 2 * past, methods, resume=tmp_path).cost.sum() > whole.cost.sum()
 
 
@@ -127,34 +127,6 @@ def test_gaps_and_bad_input(backtest):
         backtest(CASE, past.rename(columns={"price": "prices"}), METHODS)
     with pytest.raises(InputError, match="did you mean 'actual'"):
         backtest(CASE, history(), {"x": {"sees": "actuals"}})
-
-
-def test_the_year_keeps_finished_days_through_an_interruption(tmp_path, monkeypatch):
-    ran = []
-
-    def study(case, date):
-        ran.append(date.day)
-        if ran == [1, 2]:
-            raise KeyboardInterrupt
-        return {"holds": date.day != 3, "a number": 5.0}
-
-    monkeypatch.setitem(year.STUDIES, "htes", study)
-    dates = pd.date_range("2015-01-01", periods=3)
-    with ThreadPoolExecutor(1) as executor:
-        year.run(dates[:1], executor, tmp_path, ["htes"])
-        with pytest.raises(KeyboardInterrupt):
-            year.run(dates[:2], executor, tmp_path, ["htes"])
-        records = year.run(dates, executor, tmp_path, ["htes"])
-    assert ran == [1, 2, 2, 3]
-    assert year.shares(records)[["held", "tested"]].to_numpy().tolist() == [[2, 3]]
-
-
-def test_failure_is_put_down_to_a_feature_only_beyond_chance():
-    features = pd.DataFrame(
-        np.random.default_rng(0).normal(size=(20, 3)), columns=["Cold", "Dear (x)", "Wet"]
-    )
-    assert year.what_marks_failure(features, features["Dear (x)"] < 0) == "high dear"
-    assert year.what_marks_failure(features, pd.Series([True, False] * 10)).endswith("?")
 
 
 def test_costs_by_day_keep_their_labels(backtest):

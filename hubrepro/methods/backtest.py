@@ -14,15 +14,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from hubrepro.case.case import Case
+from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import HubError, InfeasibleError, InputError, suggest
 from hubrepro.methods.catalogue import checked_options, solve
 from hubrepro.methods.forecasting import Forecaster
 from hubrepro.methods.many import TURN
 from hubrepro.scenarios.sampling import check_count
 from hubrepro.solving.checkpoint import keep, recall
-from hubrepro.solving.parallel import run_many
+from hubrepro.solving.parallel import progress_options, run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP
 from hubrepro.solving.solvers import solver_name
@@ -30,45 +32,68 @@ from hubrepro.solving.solvers import solver_name
 _VIEWS = {"scenarios": Forecaster.spread, "forecast": Forecaster.point, "actual": Forecaster.actual}
 # The first days of a history have no errors to learn from, so skipping them is no news.
 _WARM_UP_DAYS = 4
-# Days that go to a worker at once, and that an interruption can lose.
-_DAYS_AT_ONCE = 7
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class _Stretch:
-    """Some days of one method, from the state in which the days before left the hub."""
+class _Turn:
+    """One day of one method. The case starts as the day before left the hub."""
 
     label: str
     options: dict[str, Any]
     case: Case
-    days: list[tuple[date, Any, Any]]
-    state: dict[str, Any]
+    day: date
+    seen: Scenarios
+    actual: Scenarios
 
-    def run(self) -> list[Row]:
-        rows, state = [], self.state
-        settings = {key: self.options[key] for key in ("solver", "gap")}
-        for day, seen, actual in self.days:
-            case = self.case.edit(**state)
-            try:
-                with TURN:
-                    started = time.perf_counter()
-                    plan = solve(case.with_scenarios(seen), **self.options)
-                    seconds = time.perf_counter() - started
-                    outcome = solve(case.with_scenarios(actual), first_stage=plan, **settings)
-            except HubError as error:
-                advice = "\nWith lost_load_cost and spill, a hub can settle any day." * isinstance(
-                    error, InfeasibleError
-                )
-                raise type(error)(f"method '{self.label}', {day}: {error}{advice}") from None
-            state = _carried_over(outcome)
-            shed = sum(outcome._arrays["loads", name, "shed"].sum() for name in case.loads)
-            guarantee = plan.details.get("target", plan.details.get("cvar", plan.objective))
-            rows.append(
-                {"day": str(day), "cost": outcome.objective, "guarantee": guarantee}
-                | {"lost_load": float(shed * case.step_hours), "seconds": seconds, "state": state}
+    def run(self) -> Row:
+        case, settings = self.case, {key: self.options[key] for key in ("solver", "gap")}
+        try:
+            with TURN:
+                started = time.perf_counter()
+                plan = solve(case.with_scenarios(self.seen), **self.options)
+                seconds = time.perf_counter() - started
+                outcome = solve(case.with_scenarios(self.actual), first_stage=plan, **settings)
+        except HubError as error:
+            advice = "\nWith lost_load_cost and spill, a hub can settle any day." * isinstance(
+                error, InfeasibleError
             )
-        return rows
+            raise type(error)(f"method '{self.label}', {self.day}: {error}{advice}") from None
+        shed = sum(outcome._arrays["loads", name, "shed"].sum() for name in case.loads)
+        return {
+            "day": str(self.day),
+            "cost": outcome.objective,
+            "guarantee": plan.details.get("target", plan.details.get("cvar", plan.objective)),
+            "lost_load": float(shed * case.step_hours),
+            "seconds": seconds,
+            "state": _carried_over(outcome),
+        }
+
+    def digest(self) -> str:
+        """Of all that the outcome depends on: changed inputs are never answered from disk."""
+        case = self.case
+        parts = self.options, self.day, case.step_hours, case.nodes, list(case.components())
+        tables = [view.to_frame().to_csv() for view in (self.seen, self.actual)]
+        return hashlib.sha256(repr((parts, tables)).encode()).hexdigest()[:24]
+
+
+def _take(turns: list[_Turn], executor: Executor | None, folder: Path | None) -> dict[str, Row]:
+    """Each method's row: from the folder if it is kept there, and else worked out and kept."""
+    paths = {turn.label: folder and folder / f"{turn.digest()}.json" for turn in turns}
+    found = {label: recall(path) for label, path in paths.items()}
+
+    def note(turn: _Turn, row: Row) -> None:
+        keep(paths[turn.label], row)
+        found[turn.label] = row
+
+    run_many(
+        _Turn.run,
+        [turn for turn in turns if found[turn.label] is None],
+        executor,
+        note,
+        show_progress=False,
+    )
+    return found
 
 
 def _carried_over(outcome: Result) -> dict[str, Any]:
@@ -126,29 +151,18 @@ def backtest(
     settings = {"solver": solver_name(solver), "gap": gap}
     plans = {label: _split(label, arguments) for label, arguments in methods.items()}
     rows: dict[str, list[Row]] = {label: [] for label in methods}
-    for first in range(0, len(chosen), _DAYS_AT_ONCE):
-        dates, stretches = chosen[first : first + _DAYS_AT_ONCE], []
-        for label, (view, options) in plans.items():
-            inputs = [(day, view(forecaster, day), forecaster.actual(day)) for day in dates]
-            state = rows[label][-1]["state"] if rows[label] else {}
-            stretches.append(_Stretch(label, options | settings, case, inputs, state))
-        paths = {
-            one.label: Path(resume) / f"{_digest(one)}.json" if resume else None
-            for one in stretches
-        }
-        found = {label: recall(path) for label, path in paths.items()}
-
-        def note(
-            stretch: _Stretch, done: list[Row], paths: Any = paths, found: Any = found
-        ) -> None:
-            keep(paths[stretch.label], done)
-            found[stretch.label] = done
-
-        run_many(
-            _Stretch.run, [one for one in stretches if found[one.label] is None], executor, note
-        )
-        for label in rows:
-            rows[label] += found[label]
+    for day in tqdm(chosen, **progress_options()):
+        views = {view: view(forecaster, day) for view, _ in plans.values()}
+        actual, turns = forecaster.actual(day), []
+        # The slowest so far go first, so that no core waits long for the day's last.
+        for label in sorted(
+            rows, key=lambda label: -sum(row["seconds"] for row in rows[label][-7:])
+        ):
+            view, options = plans[label]
+            start = case.edit(**rows[label][-1]["state"]) if rows[label] else case
+            turns.append(_Turn(label, options | settings, start, day, views[view], actual))
+        for label, row in _take(turns, executor, Path(resume) if resume else None).items():
+            rows[label].append(row)
     table = pd.concat(
         {label: pd.DataFrame(its).set_index("day") for label, its in rows.items()}, names=["method"]
     )
@@ -182,17 +196,3 @@ def _chosen_days(
             f"skipped for lack of steps, values or earlier days: {', '.join(skipped)}", stacklevel=3
         )
     return [day for day in wanted if day in usable]
-
-
-def _digest(stretch: _Stretch) -> str:
-    """Of all that the outcome depends on, so that changed inputs are never answered from disk."""
-    case = stretch.case
-    text = repr(
-        (stretch.options, stretch.state, case.step_hours, case.nodes, list(case.components()))
-    )
-    digest = hashlib.sha256(text.encode())
-    for day, *views in stretch.days:
-        digest.update(str(day).encode())
-        for view in views:
-            digest.update(view.to_frame().to_csv().encode())
-    return digest.hexdigest()[:24]

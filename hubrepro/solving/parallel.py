@@ -39,6 +39,7 @@ def run_many(
     items: Iterable[Item],
     executor: Executor | None = None,
     on_done: Callable[[Item, Answer], None] = lambda item, answer: None,
+    show_progress: bool = True,
 ) -> list[Answer]:
     """`function` of each item, in order. The first error stops the rest, and so does Ctrl-C.
 
@@ -57,7 +58,8 @@ def run_many(
     try:
         for item in items:
             futures[pool.submit(_as_job, function, item)] = item
-        for future in tqdm(as_completed(futures), total=len(futures), **progress_options()):
+        bar = progress_options() if show_progress else {"disable": True}
+        for future in tqdm(as_completed(futures), total=len(futures), **bar):
             on_done(futures[future], future.result())
     except BaseException as error:
         if executor is None:
