@@ -15,7 +15,7 @@ from hubrepro.methods.budget import budget
 from hubrepro.methods.expected import expected
 from hubrepro.methods.igdt import igdt_opportunity, igdt_robust
 from hubrepro.methods.risk import cvar_cap, mean_cvar, mulvey
-from hubrepro.methods.scenario_wise import SEPARABLE, is_worth_splitting, solve_apart
+from hubrepro.methods.scenario_wise import is_worth_splitting, solve_apart
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP, Run
@@ -93,8 +93,8 @@ def solve(
             return replace(METHODS[method](run, **options), method=method, options=options)
 
     # A Hub may have been extended with constraints that tie its scenarios.
-    may_split = method in SEPARABLE and not options.get("decompose")
-    if may_split and isinstance(case, Case) and is_worth_splitting(case):
+    arguments = options | {"method": method, "first_stage": first_stage}
+    if isinstance(case, Case) and is_worth_splitting(case, arguments):
         return solve_apart(case, solve_whole, first_stage, gap) or solve_whole(case, first_stage)
     return solve_whole(case, first_stage)
 

@@ -51,7 +51,7 @@ def _solve_job(call: tuple[Hashable, dict[str, Any]]) -> Result:
     options = {name: value for name, value in arguments.items() if name != "case"}
     try:
         with TURN:
-            if is_worth_splitting(arguments["case"]):
+            if is_worth_splitting(arguments["case"], options):
                 return solve(arguments["case"], **options)
             return _solve_on(_worker_hub(arguments["case"]), options)
     except HubError as error:

@@ -7,8 +7,9 @@ stage, they give a schedule. If the two lie within the gap, the whole model is n
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -21,10 +22,15 @@ from hubrepro.solving.result import Result
 from hubrepro.solving.run import Optimum
 
 # Those whose objective is a weighted sum over the scenarios.
-SEPARABLE = ("expected", "budget")
+_SEPARABLE = ("expected", "budget")
 
 
-def is_worth_splitting(case: Case) -> bool:
+def is_worth_splitting(case: Case, arguments: Mapping[str, Any]) -> bool:
+    """For these arguments of `solve`."""
+    if arguments.get("method", "expected") not in _SEPARABLE or arguments.get("decompose"):
+        return False
+    if not arguments.get("first_stage") and any(one.day_ahead for one in case.markets.values()):
+        return False  # Scenarios seldom agree on a quantity.
     return len(case.scenarios) > 1 and any(
         (
             case.profiles["markets", name, "sell_price"]
@@ -39,8 +45,6 @@ def solve_apart(
     case: Case, solve: Callable[[Hub, Result | None], Result], plan: Result | None, gap: float
 ) -> Result | None:
     """None if only the whole model can tell. `solve` takes a hub, and a first stage to hold."""
-    if plan is None and any(market.day_ahead for market in case.markets.values()):
-        return None  # Scenarios seldom agree on a quantity.
     columns, weights = case.scenarios.columns, case.scenarios.probabilities.to_numpy()
     singles = [
         case.with_scenarios(Scenarios({key: rows[[number]] for key, rows in columns.items()}))
