@@ -1,6 +1,6 @@
 """Execute notebooks, remembering their outputs until something they depend on changes."""
 
-import hashlib
+import ast
 import os
 import time
 from pathlib import Path
@@ -9,18 +9,22 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-ROOT = Path(__file__).resolve().parent.parent
+from hubrepro.solving.checkpoint import keep, recall, write_whole
+from hubrepro.solving.solvers import solver_name
+from scripts.dependencies import ROOT, fingerprint
+
 BUILD = ROOT / "book" / "_build"
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-
-
-def fingerprint(root: Path) -> str:
-    """A digest of all that a notebook's output depends on, other than the notebook."""
-    digest = hashlib.sha256(os.environ.get("HUBREPRO_SOLVER", "").encode())
-    files = [*root.glob("hubrepro/**/*.py"), *root.glob("data/**/*.*"), root / "constraints.txt"]
-    for path in sorted(files):
-        digest.update(path.relative_to(root).as_posix().encode() + path.read_bytes())
-    return digest.hexdigest()
+# Run after the last cell: the objective and proved gap of each result that the notebook names.
+_LIST_OPTIMA = """
+import hubrepro as _hubrepro
+print({
+    f"{name}[{key}]": (float(result.objective), float(result.gap))
+    for name, value in list(globals().items()) if not name.startswith(("_", "Out"))
+    for key, result in (value if isinstance(value, dict) else {"": value}).items()
+    if isinstance(result, _hubrepro.Result)
+})
+"""
 
 
 def read(path: Path) -> NotebookNode:
@@ -32,10 +36,7 @@ def stored() -> dict[str, NotebookNode]:
 
 
 def write(notebook: NotebookNode, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".draft")
-    nbformat.write(notebook, draft)
-    draft.replace(path)
+    write_whole(path, nbformat.writes(notebook) + "\n")
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
@@ -43,34 +44,66 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 
 def executed(path: Path) -> NotebookNode:
-    """The notebook with outputs that are true to today's code and data."""
+    """The notebook with outputs that are true to today's code and data, and with no warning."""
     notebook = read(path)
-    inputs = [fingerprint(ROOT), *(cell.source for cell in code_cells(notebook))]
-    key = hashlib.sha256("\0".join(inputs).encode()).hexdigest()
-    memory = BUILD / "executed" / path.name
-    if memory.exists() and (remembered := read(memory)).metadata.get("key") == key:
-        for cell, old in zip(code_cells(notebook), code_cells(remembered), strict=True):
-            cell.update(outputs=old.outputs, execution_count=old.execution_count)
-    else:
-        _execute(notebook, path)
-        write(NotebookNode(notebook | {"metadata": NotebookNode(key=key)}), memory)
-    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    run(notebook, path.stem, solver_name(None))
+    if texts := warnings(notebook):
+        raise SystemExit(f"{path.name} gave a warning:\n" + "\n".join(texts))
     return notebook
 
 
-def _execute(notebook: NotebookNode, path: Path) -> None:
+def run(
+    notebook: NotebookNode, name: str, solver: str, cell_limit: int | None = None
+) -> NotebookNode:
+    """Fill in the outputs, and return the run's record, with its `seconds` and `optima`.
+
+    After an error, the cells that were not reached have no execution count.
+    """
+    cells = code_cells(notebook)
+    key = fingerprint(cell.source for cell in cells)
+    path = BUILD / "executed" / solver / f"{name}.json"
+    record = recall(path)
+    if not record or record["key"] != key:
+        print(f"executing {name}.ipynb with {solver}", end=" ", flush=True)
+        started = time.monotonic()
+        optima = _execute(notebook, solver, cell_limit)
+        record = {"key": key, "seconds": time.monotonic() - started, "optima": optima}
+        record["outputs"] = [cell.outputs for cell in cells]
+        keep(path, record)
+        print(f"took {record['seconds']:.0f} s")
+    record = nbformat.from_dict(record)
+    for count, (cell, outputs) in enumerate(zip(cells, record.outputs, strict=True), 1):
+        cell.update(outputs=outputs, execution_count=count)
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    return record
+
+
+def _execute(notebook: NotebookNode, solver: str, cell_limit: int | None) -> dict[str, list[float]]:
     # Builds the font cache now; on a new machine the kernel would announce it on standard error.
     import matplotlib.font_manager  # noqa: F401
 
-    os.environ["TQDM_DISABLE"] = "1"
-    print(f"executing {path.name}", end=" ", flush=True)
-    started = time.monotonic()
-    NotebookClient(notebook, timeout=None, record_timing=False, coalesce_streams=True).execute()
-    print(f"took {time.monotonic() - started:.0f} s")
     for cell in code_cells(notebook):
-        for output in cell.outputs:
-            if output.get("name") == "stderr":
-                raise SystemExit(f"{path.name} gave a warning:\n{output.text}")
+        cell.update(outputs=[], execution_count=None)
+    last = nbformat.v4.new_code_cell(_LIST_OPTIMA)
+    client = NotebookClient(
+        NotebookNode(notebook | {"cells": [*notebook.cells, last]}),
+        resources={"metadata": {"path": ROOT / "notebooks"}},
+        timeout=cell_limit,
+        record_timing=False,
+        coalesce_streams=True,
+        shutdown_kernel="immediate" if cell_limit else "graceful",
+    )
+    client.execute(env=os.environ | {"TQDM_DISABLE": "1", "HUBREPRO_SOLVER": solver})
+    return ast.literal_eval(last.outputs[0].text)
+
+
+def warnings(notebook: NotebookNode) -> list[str]:
+    return [
+        f"{output.text}in this cell:\n{cell.source}"
+        for cell in code_cells(notebook)
+        for output in cell.outputs
+        if output.get("name") == "stderr"
+    ]
 
 
 def outputs_of_type(notebook: NotebookNode, mime_type: str) -> list[str]:

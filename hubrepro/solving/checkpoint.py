@@ -20,11 +20,16 @@ def recall(path: Path | None) -> Any:
 
 
 def keep(path: Path | None, content: Any) -> None:
-    """A piece is on disk whole, or not at all."""
     if path is not None:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.with_suffix(".draft").write_text(json.dumps(content), encoding="utf-8")
-            path.with_suffix(".draft").replace(path)
-        except OSError as error:
-            raise InputError(f"{path}: can't be written: {error.strerror}") from None
+        write_whole(path, json.dumps(content))
+
+
+def write_whole(path: Path, text: str) -> None:
+    """The file is on disk whole, or not at all."""
+    draft = path.with_suffix(".draft")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: can't be written: {error.strerror}") from None
