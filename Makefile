@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: book read browse year test check lint unit notebooks refresh lab data calibrate bench installs clean
+.PHONY: book read browse year solvers test check lint unit notebooks refresh lab data calibrate bench installs clean
 
 book: .venv/ready
 	$(BIN)/python -m scripts.build_book
@@ -50,7 +50,10 @@ installs: .venv/ready
 	$(BIN)/python -m scripts.check_install
 
 year: .venv/ready
-	$(BIN)/python -m scripts.year $(if $(SCHEDULER),--scheduler $(SCHEDULER))
+	$(BIN)/python -m scripts.year $(if $(SCHEDULER),--scheduler $(SCHEDULER)) $(if $(DAYS),--days $(DAYS)) $(if $(ONLY),--only $(ONLY))
+
+solvers: .venv/ready
+	$(BIN)/python -m scripts.compare_solvers $(if $(ONLY),--only $(ONLY))
 
 clean:
 	rm -rf book/_build

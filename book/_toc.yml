@@ -21,6 +21,8 @@ parts:
       - file: book/model
       - file: book/evidence
       - file: book/corrections
+      - file: book/solvers
+        title: Other solvers
       - file: data/series/NOTICE
         title: Public data
   - caption: Manual

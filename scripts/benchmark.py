@@ -6,7 +6,6 @@ Every comparison first checks that both sides found the same optima.
 import gc
 import json
 import os
-import platform
 import resource
 import sys
 import time
@@ -25,7 +24,7 @@ import numpy as np
 import hubrepro
 from hubrepro.methods.sample_solver import SampleSolver
 from hubrepro.papers import htes, microgrid, mulvey_hub, public
-from hubrepro.report.benchmark import RECORD, recorded
+from hubrepro.report.benchmark import RECORD, machine, recorded
 from scripts import pypsa_plant
 
 GAP = 1e-4
@@ -177,7 +176,7 @@ def main() -> None:
     first.setOptionValue("threads", 1)
     first.run()
     record = recorded() | {
-        "machine": f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}",
+        "machine": machine(),
         "versions": {name: version(name) for name in ("highspy", "pyomo", "pypsa")},
     }
     for measure in (one_day, fifty_days, held_samples, scaling, sample_memory, decomposition):

@@ -17,31 +17,26 @@ MAIN_FINDING = {"wind-hub": 2, "hybrid-hub": 0, "mulvey-hub": 2, "htes": 2, "mic
 _COLOURS = ("#0072B2", "#56B4E9", "#BBBBBB", "#E69F00", "#882255", "#FFFFFF")
 
 
-def _rows(notebook: NotebookNode) -> pd.DataFrame:
+def rows(notebook: NotebookNode) -> pd.DataFrame:
     (text,) = outputs_of_type(notebook, "text/csv")
     return pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False)
 
 
 def all_claims(chapters: Chapters) -> pd.DataFrame:
     """Every verdict, and for a qualitative finding the share of other days on which it holds."""
-    days = _rows(chapters["other-days"]).rename(
-        columns={"held": "days_held", "tested": "days_tested"}
-    )
-    days["share_of_days"] = (days.days_held.astype(int) / days.days_tested.astype(int)).map(
-        "{:.2f}".format
-    )
-    claims = pd.concat(_rows(chapters[paper]) for paper in MAIN_FINDING)
+    days = rows(chapters["other-days"])
+    claims = pd.concat(rows(chapters[paper]) for paper in MAIN_FINDING)
     return claims.merge(days, "left", on=["paper", "id"]).fillna("")
 
 
 def add_other_days(chapters: Chapters) -> None:
     """A chapter can't know what another notebook found, so its claims table gets that here."""
-    for paper, rows in all_claims(chapters).groupby("paper"):
+    for paper, claims in all_claims(chapters).groupby("paper"):
         for cell in code_cells(chapters[paper]):
             for output in cell.outputs:
                 if "text/csv" in output.get("data", {}):
                     output.data = {
-                        "text/markdown": Verdicts(rows)._repr_mimebundle_()["text/markdown"]
+                        "text/markdown": Verdicts(claims)._repr_mimebundle_()["text/markdown"]
                     }
 
 
@@ -105,6 +100,9 @@ def picture(chapters: Chapters, path: str) -> str:
 def fill(text: str, chapters: Chapters, image: str, folder: str) -> str:
     """Put the scoreboard between a page's two marker comments."""
     board = f"{picture(chapters, image)}\n\n{headlines(chapters, folder)}"
-    return re.sub(
-        r"(?s)(<!-- scoreboard -->\n).*(<!-- end -->)", lambda m: f"{m[1]}{board}\n{m[2]}", text
-    )
+    return between_markers(text, "scoreboard", board)
+
+
+def between_markers(text: str, name: str, content: str) -> str:
+    pattern = rf"(?s)(<!-- {name} -->\n).*?(<!-- end -->)"
+    return re.sub(pattern, lambda found: f"{found[1]}{content}\n{found[2]}", text)

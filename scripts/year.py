@@ -1,58 +1,73 @@
-"""Run the study of other days, and the backtest, on the whole public year.
+"""Run the two studies past the papers on every day of the year, and record them in data/long-run/.
 
 Finished days are kept in year-results/, and a second run carries on from them. They are kept under
-a digest of the code and data, so that a change to either starts afresh.
+a digest of the solver, code and data that they depend on, so that a change to those starts afresh.
 """
 
 import argparse
 from concurrent.futures import Executor
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
 
-import pandas as pd
+from hubrepro import HubError
+from hubrepro.papers import contest, long_run, year
+from hubrepro.solving.solvers import solver_name
+from scripts.dependencies import ROOT, fingerprint
 
-from hubrepro import backtest
-from hubrepro.papers import contest, year
-from scripts.notebooks import ROOT, fingerprint
+
+def _kept(folder: Path, module: str) -> Path:
+    digest = fingerprint([f"import hubrepro.papers.{module}"])
+    return folder / f"{module}-{solver_name(None)}-{digest[:12]}"
 
 
-def run(dates: pd.DatetimeIndex, folder: Path, executor: Executor | None) -> None:
-    kept = folder / fingerprint(ROOT)[:12]
-    records = year.run(dates, executor, kept / "days")
-    year.shares(records).to_csv(folder / "shares.csv")
+def other_days(per_month: int, folder: Path, executor: Executor | None) -> None:
+    long_run.save_days(year.run(year.sampled_dates(per_month), executor, _kept(folder, "year")))
 
-    replay = partial(
-        backtest,
-        contest.hub(),
-        contest.history(),
-        forecasts=contest.FORECASTS,
-        gap=contest.GAP,
-        executor=executor,
-        resume=kept / "backtest",
+
+def which_method(per_month: int, folder: Path, executor: Executor | None) -> None:
+    settings = {"executor": executor, "resume": _kept(folder, "contest")}
+    early, later = (
+        contest.sampled_days(months, per_month) for months in (contest.EARLY, contest.LATER)
     )
-    early, later = dates[(dates.dayofyear > 4) & (dates.month < 6)], dates[dates.month >= 6]
-    scores = contest.tuning_scores(replay(contest.PLAIN | contest.candidates(), days=early))
-    replay(contest.chosen(scores), days=later).to_csv(folder / "backtest.csv")
-    print(f"wrote shares.csv and backtest.csv in {folder}")
+    tuning = contest.run(contest.candidates(), early, **settings)
+    methods = contest.chosen(contest.tuning_scores(tuning))
+    long_run.save_contest(tuning, contest.run(methods, later, **settings))
+
+
+STUDIES = {"other-days": other_days, "which-method": which_method}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scheduler", help="the address of a Dask scheduler")
-    parser.add_argument("--every", type=int, default=1, metavar="N", help="take only every Nth day")
-    parser.add_argument("--folder", type=Path, default=ROOT / "year-results")
+    parser.add_argument(
+        "--days",
+        type=int,
+        default=31,
+        choices=range(1, 32),
+        metavar="N",
+        help="take only N days of each month",
+    )
+    parser.add_argument("--only", choices=list(STUDIES), help="run one study")
+    parser.add_argument(
+        "--folder", type=Path, default=ROOT / "year-results", help="for finished days"
+    )
     arguments = parser.parse_args()
-    dates = pd.date_range("2015-01-01", "2015-12-31")[:: arguments.every]
     try:
-        if arguments.scheduler:
-            from distributed import Client
+        with ExitStack() as stack:
+            executor = None
+            if arguments.scheduler:
+                from distributed import Client
 
-            with Client(arguments.scheduler) as client:
-                run(dates, arguments.folder, client.get_executor())
-        else:
-            run(dates, arguments.folder, None)
+                executor = stack.enter_context(Client(arguments.scheduler)).get_executor()
+            for name in [arguments.only] if arguments.only else STUDIES:
+                print(f"running {name}", flush=True)
+                STUDIES[name](arguments.days, arguments.folder, executor)
     except KeyboardInterrupt:
         raise SystemExit("Interrupted. Run it again to carry on.") from None
+    except (HubError, OSError) as error:
+        raise SystemExit(f"{error}\nFinished days are kept in {arguments.folder}.") from None
+    print(f"Recorded in {long_run.FOLDER}; `make book` shows it.")
 
 
 if __name__ == "__main__":

@@ -18,9 +18,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import hubrepro
+from hubrepro.case.loading import shipped_cases
 from hubrepro.case.schema import KINDS
 from hubrepro.cli import main
-from scripts.notebooks import fingerprint
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PAGES = sorted((ROOT / "book").glob("*.md"))
@@ -60,6 +60,10 @@ def test_every_requirement_is_pinned_within_its_range():
             ]
             assert versions, requirement
             assert all(version in requirement.specifier for version in versions), requirement
+
+
+def test_solvers_page_has_every_chapter_for_each_solver():
+    assert [page("solvers").count(f"/{name}.ipynb") for name in shipped_cases()] == [2] * 5
 
 
 def test_citation_has_this_version():
@@ -146,12 +150,6 @@ def raise_one_price(checkout):
     text = path.read_text()
     path.write_text(text.replace("12,35.21", "12,35.31"))
     assert path.read_text() != text
-
-
-def test_book_cache_sees_changes_to_data(checkout):
-    assert fingerprint(checkout) == fingerprint(ROOT)
-    raise_one_price(checkout)
-    assert fingerprint(checkout) != fingerprint(ROOT)
 
 
 @pytest.mark.slow

@@ -16,6 +16,7 @@ from hubrepro.report.prose import Prose, number, spans, table
 VERDICTS = ("reproduced", "consistent", "calibrated", "differs", "contradicted", "untestable")
 COLUMNS = ["paper", "id", "where", "statement", "reported", "ours", "tolerance", "verdict"]
 _RELATIVE = {"cost": 0.05, "energy": 0.05, "radius": 0.2, "percent": 0.2, "share": 0.2}
+_OTHER_DAYS = "{days_held}\xa0of\xa0{days_tested}; {long_run_held}\xa0of\xa0{long_run_tested}"
 _DIGITS = {"radius": 3, "percent": 1, "arithmetic": 2}
 
 
@@ -85,14 +86,16 @@ class Verdicts:
         shown = pd.DataFrame(
             {
                 "Claim": self.rows.statement + " *" + self.rows["where"] + ".*",
+                "Verdict": "**" + self.rows.verdict + "**",
                 "Paper": self.rows.reported,
                 "Ours": self.rows.ours.replace(r"^missing: ", "", regex=True),
-                "Verdict": "**" + self.rows.verdict + "**",
             }
         )
         if "days_held" in self.rows:
-            days = self.rows.days_held + " of " + self.rows.days_tested
-            shown["[Other days](other-days.ipynb)"] = days.where(self.rows.days_held != "", "")
+            days = self.rows.apply(_OTHER_DAYS.format_map, axis=1)
+            shown["[Other days](other-days.ipynb): sample; long\xa0run"] = days.where(
+                self.rows.days_held != "", ""
+            )
         untestable = self.rows.verdict == "untestable"
         shown.loc[untestable, "Claim"] += " " + shown.Ours[untestable]
         shown.loc[untestable, "Ours"] = "–"
@@ -122,11 +125,16 @@ class Claims(Mapping[str, Any]):
         return len(self.rows)
 
     def judge(
-        self, findings: Mapping[str, Any], *, calibrated: bool = True, round_to: int = 1
+        self,
+        findings: Mapping[str, Any],
+        *,
+        calibrated: bool = True,
+        round_to: int = 1,
+        round_energy_to: int | None = None,
     ) -> Verdicts:
         """Give every claim a verdict. `findings` has our model's value for each that needs one.
 
-        Our costs and energies are shown to the nearest `round_to`, a power of ten.
+        Our costs are shown to the nearest `round_to`, a power of ten; by default, energies too.
         """
         expected = {
             key for key, claim in self.rows.items() if claim.needs_model and not claim.missing
@@ -135,7 +143,10 @@ class Claims(Mapping[str, Any]):
             raise KeyError(f"{self.paper}: findings and claims don't match at {sorted(unmatched)}")
         ours = DEDUCTIONS[self.paper](self) | dict(findings)
         plan = calibration(self.paper) if calibrated else Calibration()
-        digits = _DIGITS | dict.fromkeys(("cost", "energy"), 1 - len(str(round_to)))
+        digits = _DIGITS | {
+            "cost": 1 - len(str(round_to)),
+            "energy": 1 - len(str(round_energy_to or round_to)),
+        }
         rows = []
         for key, claim in self.rows.items():
             if claim.missing:

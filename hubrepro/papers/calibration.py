@@ -11,12 +11,18 @@ from hubrepro.case.fields import Name, Number, Table
 from hubrepro.case.loading import DATA, load_case, read_toml
 
 
-class Scalar(Table):
+class Range(Table):
+    """An input that we don't know: some keys of the case, or a setting of a study of other days."""
+
     what: Name
-    keys: tuple[str, ...]
-    before: Number
+    keys: tuple[str, ...] = ()
+    setting: str = ""
     range: tuple[Number, Number]
     reason: Name
+
+
+class Scalar(Range):
+    before: Number
 
     def value_in(self, case: Case) -> float:
         found: Any = case

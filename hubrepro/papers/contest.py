@@ -9,11 +9,14 @@ from scipy.stats import bootstrap
 
 from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
+from hubrepro.methods.backtest import backtest
 from hubrepro.methods.measures import cvar
 from hubrepro.papers import mulvey_hub, public
 
 GAP = 1e-3
 TAIL = 0.8
+# The months of tuning, and of judging. January is only history.
+EARLY, LATER = range(2, 6), range(6, 13)
 FORESIGHT = "perfect foresight"
 FORECASTS = {
     "day_ahead_price": "day_ahead_price",
@@ -67,17 +70,22 @@ def history() -> pd.DataFrame:
 
 
 def sampled_days(months: range, length: int) -> list[pd.Timestamp]:
-    """A run of days in each month, from a seeded start."""
-    starts = np.random.default_rng(0).integers(1, 22, 13)
-    return [
-        day
-        for month in months
-        for day in pd.date_range(f"2015-{month}-{starts[month]}", periods=length)
-    ]
+    """A run of days in each month, from a seeded start, or from an earlier one if it must be."""
+    starts, days = np.random.default_rng(0).integers(0, 21, 13), []
+    for month in months:
+        whole = public.year().loc[f"2015-{month:02}"].index[::24]
+        start = max(0, min(starts[month], len(whole) - length))
+        days += whole[start : start + length].tolist()
+    return days
+
+
+def run(methods: Mapping[str, Any], days: list[pd.Timestamp], **settings: Any) -> pd.DataFrame:
+    return backtest(hub(), history(), methods, forecasts=FORECASTS, days=days, gap=GAP, **settings)
 
 
 def candidates() -> dict[str, dict[str, Any]]:
-    return {
+    """Each setting to try, and the bound that they are scored against."""
+    return {FORESIGHT: PLAIN[FORESIGHT]} | {
         f"{name}, {setting} {value:g}": fixed | {setting: value}
         for name, (fixed, setting, values) in TUNABLE.items()
         for value in values
@@ -108,6 +116,36 @@ def tuning_scores(outcomes: pd.DataFrame) -> pd.Series:
 def chosen(scores: pd.Series) -> dict[str, dict[str, Any]]:
     best = [scores.filter(like=f"{name},").idxmin() for name in TUNABLE]
     return PLAIN | {label: candidates()[label] for label in best}
+
+
+def overview(outcomes: pd.DataFrame) -> pd.DataFrame:
+    by_method, regrets = outcomes.groupby("method", sort=False), regret(outcomes)
+    columns = {
+        "Mean cost ($)": by_method.cost.mean(),
+        "Dearest fifth ($)": by_method.cost.apply(tail),
+        "Mean regret ($)": regrets.mean(),
+        "Worst fifth of regret ($)": regrets.apply(tail),
+        "Lost load (MWh)": by_method.lost_load.sum(),
+        "Guarantee held": by_method.held.mean(),
+    }
+    return pd.DataFrame(columns).loc[outcomes.index.unique("method")]
+
+
+def differences(outcomes: pd.DataFrame) -> pd.DataFrame:
+    """By measure and method: the excess over the stochastic method, with its interval."""
+
+    def rivals(column: str) -> pd.DataFrame:
+        return by_day(outcomes, column).drop(columns=FORESIGHT).astype(float)
+
+    measures: dict[str, tuple[pd.DataFrame, Any]] = {
+        "Mean cost ($)": (rivals("cost"), np.mean),
+        "Dearest fifth ($)": (rivals("cost"), tail),
+        "Worst fifth of regret ($)": (regret(outcomes), tail),
+        "Lost load (MWh a day)": (rivals("lost_load"), np.mean),
+        "Guarantee held (points)": (100 * rivals("held"), np.mean),
+    }
+    found = {name: paired(values, "stochastic", how) for name, (values, how) in measures.items()}
+    return pd.concat(found).rename(lambda label: label.split(",")[0], level=1)
 
 
 def paired(values: pd.DataFrame, against: str, statistic: Any) -> pd.DataFrame:

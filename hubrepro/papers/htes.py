@@ -15,12 +15,13 @@ from hubrepro.methods.catalogue import solve
 from hubrepro.methods.offers import Offers, offer_curves
 from hubrepro.papers import common, public
 from hubrepro.papers.common import Findings, falls, hourly
+from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "htes"
-GAP = 1e-6
+GAP, OFFER_GAP = 1e-6, 1e-3
 # Powers closer than this, in MW, count as equal.
 _SAME = 0.01
 # Results by (deviation, budget).
@@ -34,7 +35,7 @@ def series(date: pd.Timestamp | None = None) -> pd.DataFrame:
     return public.day(date or public.most_typical_date())[["price"]]
 
 
-def as_printed(case: Case, deviation: float, budget: float) -> Result:
+def as_printed(case: Case | Hub, deviation: float, budget: float) -> Result:
     """Equations (19) to (25), which protect net sales and leave net purchases alone."""
     return solve_protected(Run(case, gap=GAP), ["market"], deviation, budget, ["sell"])
 
@@ -87,7 +88,7 @@ def offers_for(case: Case, date: pd.Timestamp) -> Offers:
     errors = forecast_errors()[: date - pd.Timedelta(days=1)].tail(56).to_numpy()
     forecast = series(date - pd.Timedelta(days=7)).price.to_numpy()
     few = scenarios.reduce(Scenarios({"price": forecast + errors}), keep=8).scenarios
-    return offer_curves(case.with_scenarios(few), "market", gap=1e-3)
+    return offer_curves(case.with_scenarios(few), "market", gap=OFFER_GAP)
 
 
 def bid_for(case: Case, penalty: float, date: pd.Timestamp) -> dict[str, float]:

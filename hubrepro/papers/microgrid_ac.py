@@ -7,7 +7,7 @@ import pandas as pd
 from hubrepro.papers import public
 from hubrepro.solving.result import Result
 
-_KILOVOLTS = 12.66
+KILOVOLTS = 12.66
 
 
 def ac_flow(result: Result, impedance_factor: float) -> pd.Series:
@@ -18,7 +18,7 @@ def ac_flow(result: Result, impedance_factor: float) -> pd.Series:
     buses, lines = public.table("feeder_buses"), public.table("feeder_lines")
     net = pandapower.create_empty_network()
     numbers = list(range(1, len(lines) + 2))
-    pandapower.create_buses(net, len(numbers), _KILOVOLTS, index=numbers)
+    pandapower.create_buses(net, len(numbers), KILOVOLTS, index=numbers)
     pandapower.create_ext_grid(net, 1)
     pandapower.create_lines_from_parameters(
         net,

@@ -14,6 +14,7 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.papers import common, public
 from hubrepro.papers.common import Findings, energy, falls, rises
+from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 
 NAME = "mulvey-hub"
@@ -58,6 +59,7 @@ def sample(
     seed: int | None = None,
     count: int | None = None,
     date: pd.Timestamp | None = None,
+    load_deviation: float | None = None,
 ) -> Scenarios:
     """Normal loads, an autoregressive real-time price, and ARIMA wind from the weeks before."""
     inputs = public.study(NAME)
@@ -65,7 +67,9 @@ def sample(
     count = count or sampling["count"]
     random = np.random.default_rng(sampling["seed"] if seed is None else seed)
     columns = {
-        name: scenarios.normal(forecast[name], sampling["load_deviation"], count, seed=random)
+        name: scenarios.normal(
+            forecast[name], load_deviation or sampling["load_deviation"], count, seed=random
+        )
         for name in ("power", "heat")
     }
     spread = price_spread(random, count, len(forecast))
@@ -106,11 +110,19 @@ def calibration_outputs(case: Case) -> Findings:
     return {"expected-1": solve(case, gap=GAP).objective}
 
 
+def without_waste(result: Result) -> Result:
+    """The same first stage, with each scenario run at least cost.
+
+    A cap that needs waste doesn't say how to waste, so its dispatch is a solver's whim.
+    """
+    return solve(result.case, first_stage=result, gap=GAP)
+
+
 def procurement(results: Mapping[Any, Result]) -> pd.DataFrame:
-    """The day's expected energy from each source, with a row for each result."""
+    """The day's expected energy from each source, without waste, with a row for each result."""
     rows = [
         {label: energy(result, *where) for label, where in SOURCES.items()}
-        for result in results.values()
+        for result in run_many(without_waste, results.values())
     ]
     return pd.DataFrame(rows, list(results))
 
@@ -132,10 +144,9 @@ def table_findings(stochastic: Result, robust: Result) -> Findings:
     }
 
 
-def sweep_findings(results: Mapping[Any, Result]) -> Findings:
+def sweep_findings(results: Mapping[Any, Result], sources: pd.DataFrame) -> Findings:
     """`results` run from least robust to most. A change in energy must exceed 1 % of the demand."""
     first, *_, last = results.values()
-    sources = procurement(results)
     noise = 0.01 * first.case.profiles["loads", "power", "demand"].sum(axis=1).mean()
     on_first, on_last = (result.table("units", "on").round() for result in (first, last))
     return {

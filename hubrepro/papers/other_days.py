@@ -1,6 +1,7 @@
 """Each paper's study in small, on any day of the public year, with the assumed inputs redrawn.
 
-A finding is True or False, or is left out on a day that can't test it.
+A study takes the case, the date, and each `setting` of the paper's ranges.toml. A finding is True
+or False, or is left out on a day that can't test it.
 """
 
 from collections.abc import Callable
@@ -16,23 +17,25 @@ from hubrepro.methods.monte_carlo import monte_carlo
 from hubrepro.papers import common, htes, hybrid_hub, microgrid, mulvey_hub, public, wind_hub
 from hubrepro.papers import microgrid_findings as measure
 from hubrepro.papers.common import Findings
-from hubrepro.papers.hybrid_hub import hybrid
+from hubrepro.solving.hub import Hub
+from hubrepro.solving.result import Result
 
-_MICROGRID_GAP = 5e-3
+MICROGRID_GAP, MICROGRID_RADIUS, MICROGRID_SAMPLES = 5e-3, 0.2, 30
 
 
-def _wind_hub(case: Case, date: pd.Timestamp) -> Findings:
+def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
     case = case.with_series(wind_hub.series(public.day(date)))
     case = case.with_scenarios(wind_hub.reduced(case.series, date.dayofyear, 2))
-    cases = {"I": common.on_average(case), "II": wind_hub.case_2(common.on_average(case))}
+    mean = common.on_average(case)
+    hubs = {"I": Hub(mean), "II": Hub(wind_hub.case_2(mean))}
     igdt = partial(solve, uncertain="grid", uniform_prices=True, gap=wind_hub.GAP)
     curves = {
-        (name, method, margin): igdt(cases[name], method, margin=margin)
+        (name, method, d): igdt(hubs[name], method, margin=d)
         for name, margins in (("I", (0.03, 0.05)), ("II", (0.01, 0.04)))
         for method in (wind_hub.ROBUST, wind_hub.OPPORTUNITY)
-        for margin in margins
+        for d in margins
     }
-    findings = wind_hub.curve_findings(solve(cases["I"], gap=wind_hub.GAP), curves)
+    findings = wind_hub.curve_findings(solve(hubs["I"], gap=wind_hub.GAP), curves)
     prices = pd.DataFrame(
         {
             "forecast": wind_hub.series(public.day(_week_before(date))).price,
@@ -40,7 +43,7 @@ def _wind_hub(case: Case, date: pd.Timestamp) -> Findings:
         }
     )
     # The same day seven times over, so that "on every day" comes to "on this day".
-    week = wind_hub.week_findings(pd.DataFrame([wind_hub.settle_day(case, prices)] * 7))
+    week = wind_hub.week_findings(pd.DataFrame([wind_hub.settle_day(case, prices, margin)] * 7))
     del week["seeking-wins" if prices.actual.mean() > prices.forecast.mean() else "averse-wins"]
     return findings | week
 
@@ -49,9 +52,13 @@ def _week_before(date: pd.Timestamp) -> pd.Timestamp:
     return (date - pd.Timedelta(days=7)).replace(year=date.year)
 
 
-def _hybrid_hub(case: Case, date: pd.Timestamp) -> Findings:
-    case = case.with_series(hybrid_hub.series(public.day(date)))
-    pair = case.with_scenarios(hybrid_hub.reduced(case.series, date.dayofyear, 2))
+def _hybrid_hub(
+    case: Case, date: pd.Timestamp, heat_price: float, deviation: float, load_deviation: float
+) -> Findings:
+    series = hybrid_hub.series(public.day(date))
+    case = case.with_series(series.assign(heat_price=heat_price * series.heat_price))
+    pair = case.with_scenarios(hybrid_hub.reduced(case.series, date.dayofyear, 2, load_deviation))
+    hybrid = partial(hybrid_hub.hybrid, deviation=deviation)
     mean, run = common.on_average(pair), partial(solve, gap=hybrid_hub.GAP)
     results = {
         "deterministic": run(mean),
@@ -65,8 +72,8 @@ def _hybrid_hub(case: Case, date: pd.Timestamp) -> Findings:
         mean.edit(renewables={"wind": {"available": 0}}),
     )
     by_budget = {
-        0.1: [nominal, trading.objective],
-        0.2: [nominal, run(mean, **hybrid(2, 0.2)).objective],
+        deviation: [nominal, trading.objective],
+        2 * deviation: [nominal, run(mean, **hybrid(2, deviation=2 * deviation)).objective],
     }
     by_wind = pd.Series([run(calm, **hybrid(2)).objective, trading.objective])
     return (
@@ -77,41 +84,77 @@ def _hybrid_hub(case: Case, date: pd.Timestamp) -> Findings:
     )
 
 
-def _mulvey_hub(case: Case, date: pd.Timestamp) -> Findings:
+def _mulvey_hub(case: Case, date: pd.Timestamp, load_deviation: float) -> Findings:
     case = case.with_series(mulvey_hub.series(date, public.day(date)))
-    case = case.with_scenarios(mulvey_hub.reduced(case.series, seed=date.dayofyear, date=date))
+    case = case.with_scenarios(
+        mulvey_hub.reduced(
+            case.series, seed=date.dayofyear, date=date, load_deviation=load_deviation
+        )
+    )
     stochastic = solve(case, gap=mulvey_hub.GAP)
     # A third of the way to a flat cost, so that the cap binds on every day.
     ratio = (1 + 2 * stochastic.scenario_costs.max() / stochastic.objective) / 3
     robust = solve(case, **mulvey_hub.capped(ratio), gap=10 * mulvey_hub.GAP)
+    sweep = {0: stochastic, 1: robust}
     return mulvey_hub.table_findings(stochastic, robust) | mulvey_hub.sweep_findings(
-        {0: stochastic, 1: robust}
+        sweep, mulvey_hub.procurement(sweep)
     )
 
 
-def _htes(case: Case, date: pd.Timestamp) -> Findings:
-    case = case.with_series(htes.series(date))
+def _htes(case: Case, date: pd.Timestamp, price_level: float) -> Findings:
+    hub = Hub(case.with_series(price_level * htes.series(date)))
     sweep = {
-        (d, budget): htes.as_printed(case, d, budget) for d in (0.05, 0.1) for budget in (1, 10, 24)
+        (d, budget): htes.as_printed(hub, d, budget) for d in (0.05, 0.1) for budget in (1, 10, 24)
     }
-    return htes.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], solve(case, gap=htes.GAP)) | sweep)
+    return htes.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], solve(hub, gap=htes.GAP)) | sweep)
 
 
-def _microgrid(case: Case, date: pd.Timestamp) -> Findings:
-    case, run = (
-        case.with_series(microgrid.series(public.day(date))),
-        partial(solve, gap=_MICROGRID_GAP),
+def _with_even_heat(case: Case, evenness: float) -> Case:
+    """Move each bus's share of the heat this part of the way to an equal one."""
+    peaks = pd.Series(
+        {
+            name: case.profiles["loads", name, "demand"].max()
+            for name in case.loads
+            if name.startswith("heat")
+        }
     )
-    results = {n: run(one) for n, one in microgrid.three_scenarios(case).items()}
+    peaks += evenness * (peaks.mean() - peaks)
+    return case.edit(
+        loads={
+            name: {"demand": {"scale": peak / case.series.heat.max()}}
+            for name, peak in peaks.items()
+        }
+    )
+
+
+def _on_one_bus(case: Case) -> Case:
+    """Lines with no limits and no losses change no cost, but they are much of the model."""
+    changes: dict[str, dict[str, Any]] = {"lines": dict.fromkeys(case.lines)}
+    for kind, name, part in case.components():
+        if getattr(part, "node", "").startswith("bus"):
+            changes.setdefault(kind, {})[name] = {"node": "bus1"}
+    return case.edit(**changes)
+
+
+def _microgrid(case: Case, date: pd.Timestamp, evenness: float) -> Findings:
+    case = _on_one_bus(_with_even_heat(case, evenness))
+    case = case.with_series(microgrid.series(public.day(date)))
+    run, radius, hub = partial(solve, gap=MICROGRID_GAP), MICROGRID_RADIUS, Hub(case)
+
+    def run_at(radius: float, what: str = "both") -> Result:
+        hub.update(microgrid.at_radius(case, radius, what))
+        return run(hub)
+
+    cases = microgrid.three_scenarios(case)
+    results = {1: run(cases[1]), 2: run(cases[2]), 3: run(hub)}
     base, shared = results[3], run(microgrid.with_heat_network(case))
-    moved = {
-        what: run(microgrid.at_radius(case, -0.2, what)).objective for what in ("load", "wind")
-    }
-    hopeful, robust = (run(microgrid.at_radius(case, radius)) for radius in (-0.2, 0.2))
-    low, high, noise = hopeful.objective, robust.objective, _MICROGRID_GAP * abs(base.objective)
+    moved = {what: run_at(-radius, what).objective for what in ("load", "wind")}
+    hopeful, robust = run_at(-radius), run_at(radius)
+    low, high, noise = hopeful.objective, robust.objective, MICROGRID_GAP * abs(base.objective)
     draw = partial(microgrid.draw, case.series)
     days = microgrid.with_errors(
-        monte_carlo(case, robust, draw, 30, seed=date.dayofyear, gap=_MICROGRID_GAP), case.series
+        monte_carlo(case, robust, draw, MICROGRID_SAMPLES, seed=date.dayofyear, gap=MICROGRID_GAP),
+        case.series,
     )
     days = days[days.inside]
     return (
@@ -128,7 +171,7 @@ def _microgrid(case: Case, date: pd.Timestamp) -> Findings:
     )
 
 
-STUDIES: dict[str, Callable[[Case, pd.Timestamp], Findings]] = {
+STUDIES: dict[str, Callable[..., Findings]] = {
     "microgrid": _microgrid,
     "hybrid-hub": _hybrid_hub,
     "wind-hub": _wind_hub,

@@ -34,10 +34,18 @@ def series(case_name: str, hours: pd.DataFrame | None = None) -> pd.DataFrame:
     )
 
 
-def sample(case_name: str, forecast: pd.DataFrame, seed: int | None = None) -> Scenarios:
+def sample(
+    case_name: str,
+    forecast: pd.DataFrame,
+    seed: int | None = None,
+    load_deviation: float | None = None,
+) -> Scenarios:
     """The Monte Carlo draws, before reduction."""
     inputs = public.study(case_name)
-    count, deviation = inputs["sampling"]["count"], inputs["sampling"]["load_deviation"]
+    count, deviation = (
+        inputs["sampling"]["count"],
+        load_deviation or inputs["sampling"]["load_deviation"],
+    )
     random = np.random.default_rng(inputs["sampling"]["seed"] if seed is None else seed)
     columns = {
         name: scenarios.normal(forecast[name], deviation, count, seed=random)
@@ -48,11 +56,15 @@ def sample(case_name: str, forecast: pd.DataFrame, seed: int | None = None) -> S
 
 
 def reduced(
-    case_name: str, forecast: pd.DataFrame, seed: int | None = None, keep: int | None = None
+    case_name: str,
+    forecast: pd.DataFrame,
+    seed: int | None = None,
+    keep: int | None = None,
+    load_deviation: float | None = None,
 ) -> Scenarios:
     keep = keep or public.study(case_name)["sampling"]["keep"]
     return scenarios.reduce(
-        sample(case_name, forecast, seed), keep=keep, method="backward"
+        sample(case_name, forecast, seed, load_deviation), keep=keep, method="backward"
     ).scenarios
 
 

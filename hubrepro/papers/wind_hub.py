@@ -107,13 +107,13 @@ def week_prices() -> pd.DataFrame:
     return week.reset_index().set_axis(pd.MultiIndex.from_product([range(1, 8), public.HOURS]))
 
 
-def settle_day(case: Case, prices: pd.DataFrame) -> dict[str, float]:
+def settle_day(case: Case, prices: pd.DataFrame, margin: float | None = None) -> dict[str, float]:
     """Schedule by each strategy on the forecast, and pay for its trades at the actual prices."""
     forecast, actual = (
         case.with_series({"price": prices[name]}) for name in ("forecast", "actual")
     )
     igdt = partial(solve, forecast, uncertain="grid", uniform_prices=True, gap=GAP)
-    margin = public.study(NAME)["week"]["margin"]
+    margin = margin or public.study(NAME)["week"]["margin"]
     plans = {
         "seeking": igdt(OPPORTUNITY, margin=margin),
         "averse": igdt(ROBUST, margin=margin),

@@ -1,4 +1,4 @@
-"""Run the papers' studies across the public year, and count how often each finding holds."""
+"""Run the papers' studies across the public year, with the assumed inputs drawn afresh each day."""
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -7,51 +7,59 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest, rankdata
 
 from hubrepro.case.loading import DATA, load_case, read_toml
-from hubrepro.errors import InfeasibleError
+from hubrepro.errors import HubError, InfeasibleError
 from hubrepro.methods.many import TURN
 from hubrepro.papers import public
-from hubrepro.papers.calibration import Scalar, calibration, set_keys
+from hubrepro.papers.calibration import Range, calibration, set_keys
 from hubrepro.papers.other_days import STUDIES, qualitative
 from hubrepro.solving.checkpoint import keep, recall
 from hubrepro.solving.parallel import run_many
+from hubrepro.solving.solvers import default_solver, solver_name
 
-Record = dict[str, Any]
-
-
-def sampled_dates() -> list[pd.Timestamp]:
-    """One day from each tenth of the year, with seed 0."""
-    days = 36.5 * np.arange(10) + np.random.default_rng(0).integers(0, 36, 10)
-    return [pd.Timestamp("2015-01-01") + pd.Timedelta(days=int(day)) for day in days]
+Record = dict[str, dict[str, Any]]
+Job = tuple[str, pd.Timestamp]
 
 
-def drawn_inputs(paper: str) -> list[Scalar]:
+def sampled_dates(per_month: int) -> list[pd.Timestamp]:
+    """Some days of each month, with seed 0. A larger sample holds every smaller one."""
+    random, days = np.random.default_rng(0), pd.date_range("2015-01-01", "2015-12-31")
+    months = (days[days.month == month] for month in range(1, 13))
+    return sorted(
+        day for month in months for day in month[random.permutation(len(month))[:per_month]]
+    )
+
+
+def drawn_inputs(paper: str) -> list[Range]:
     """The calibrated scalars, and the assumed ones that have a range."""
     assumed = read_toml(DATA / paper / "ranges.toml")["scalars"]
-    return [*calibration(paper).scalars, *(Scalar(**row) for row in assumed)]
+    return [*calibration(paper).scalars, *(Range(**row) for row in assumed)]
 
 
-def one_day(job: tuple[str, pd.Timestamp]) -> Record:
-    paper, date = job
+def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
     case, hours = load_case(paper), public.day(date)
-    features = {
+    day = {
         "Mean price": hours.price.mean(),
         "Price swing": np.ptp(hours.price),
         "Temperature": hours.temperature.mean(),
         "Wind speed": hours.wind_speed.mean(),
     }
     random = np.random.default_rng([date.dayofyear, *paper.encode()])
-    for scalar in drawn_inputs(paper):
-        features[scalar.what] = random.uniform(*scalar.range)
-        case = set_keys(case, scalar.keys, features[scalar.what])
+    inputs, settings = {}, {}
+    for drawn in drawn_inputs(paper):
+        inputs[drawn.what] = random.uniform(*drawn.range)
+        if drawn.setting:
+            settings[drawn.setting] = inputs[drawn.what]
+        case = set_keys(case, drawn.keys, inputs[drawn.what])
     try:
-        with TURN:
-            findings = qualitative(STUDIES[paper](case, date))
+        with TURN, default_solver(solver):
+            findings = qualitative(STUDIES[paper](case, date, **settings))
     except InfeasibleError:
         findings = {}
-    return {"paper": paper, "date": f"{date:%Y-%m-%d}", "features": features, "findings": findings}
+    except HubError as error:
+        raise type(error)(f"{paper}, {date:%Y-%m-%d}: {error}") from None
+    return {"day": day, "input": inputs, "finding": findings}
 
 
 def run(
@@ -59,9 +67,13 @@ def run(
     executor: Executor | None = None,
     folder: Path | None = None,
     papers: Iterable[str] = STUDIES,
-) -> list[Record]:
-    """A record for each paper and date. With a folder, finished days are kept there and reused."""
-    dates = list(dates)
+) -> dict[str, pd.DataFrame]:
+    """For each paper, a row for each date. With a folder, finished days are kept there and reused.
+
+    The columns are grouped under "day", "input" and "finding". A finding is 1, 0, or missing on a
+    day that can't test it.
+    """
+    dates, solver = list(dates), solver_name(None)
     paths = {
         (paper, date): folder and folder / paper / f"{date:%Y-%m-%d}.json"
         for paper in papers
@@ -69,47 +81,20 @@ def run(
     }
     records = {job: recall(path) for job, path in paths.items()}
 
-    def note(job: tuple[str, pd.Timestamp], record: Record) -> None:
+    def note(job: Job, record: Record) -> None:
         keep(paths[job], record)
         records[job] = record
 
-    run_many(one_day, [job for job, record in records.items() if record is None], executor, note)
-    return list(records.values())
-
-
-def shares(records: list[Record]) -> pd.DataFrame:
-    """By paper and finding: days held and tested, a 95 % interval, and what marks failure."""
-    rows = {}
-    for paper in dict.fromkeys(record["paper"] for record in records):
-        own = [record for record in records if record["paper"] == paper]
-        features = pd.DataFrame([record["features"] for record in own])
-        for claim, outcomes in pd.DataFrame([record["findings"] for record in own]).items():
-            held = outcomes.dropna().astype(bool)
-            interval = binomtest(int(held.sum()), len(held)).proportion_ci(method="wilson")
-            rows[paper, claim] = {
-                "held": int(held.sum()),
-                "tested": len(held),
-                "low": interval.low,
-                "high": interval.high,
-                "fails_with": what_marks_failure(features.loc[held.index], held),
-            }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis(["paper", "id"])
-
-
-def what_marks_failure(features: pd.DataFrame, held: pd.Series) -> str:
-    """The feature that best parts the failures from the rest; with "?" if it may be chance.
-
-    The test shuffles the outcomes and takes the best of all features each time, so that trying many
-    features finds nothing by luck.
-    """
-    if held.nunique() < 2:
-        return ""
-    ranks = rankdata(features, axis=0) - (len(held) + 1) / 2
-    failed = 1.0 - held.to_numpy()
-    shuffled = np.random.default_rng(0).permuted(np.tile(failed, (2000, 1)), axis=1)
-    lean = failed @ ranks
-    best = np.abs(lean).argmax()
-    may_be_chance = np.mean(np.abs(shuffled @ ranks).max(axis=1) >= abs(lean[best])) > 0.05
-    name = features.columns[best].split(" (")[0]
-    name = name if name[:2].isupper() else name[0].lower() + name[1:]
-    return f"{'high' if lean[best] > 0 else 'low'} {name}{'?' * bool(may_be_chance)}"
+    waiting = [job for job, record in records.items() if record is None]
+    run_many(lambda job: one_day(job[0], job[1], solver), waiting, executor, note)
+    rows: dict[str, dict[str, dict[tuple[str, str], float]]] = {}
+    for (paper, date), record in records.items():
+        rows.setdefault(paper, {})[f"{date:%Y-%m-%d}"] = {
+            (group, name): float(value)
+            for group, values in record.items()
+            for name, value in values.items()
+        }
+    return {
+        paper: pd.DataFrame.from_dict(days, orient="index").sort_index()
+        for paper, days in rows.items()
+    }

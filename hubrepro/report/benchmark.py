@@ -1,6 +1,8 @@
 """The figures that `make bench` last recorded."""
 
 import json
+import os
+import platform
 from typing import Any
 
 import pandas as pd
@@ -9,6 +11,10 @@ from hubrepro.case.loading import DATA
 from hubrepro.report.prose import table
 
 RECORD = DATA / "benchmark.json"
+
+
+def machine() -> str:
+    return f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}"
 
 
 def recorded() -> dict[str, Any]:

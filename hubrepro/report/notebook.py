@@ -8,7 +8,7 @@ from IPython.display import display
 from hubrepro.report.diagrams import draw_feeder, draw_hub
 from hubrepro.report.dispatch import plot_inputs
 from hubrepro.report.origins import origin_table
-from hubrepro.report.prose import Prose, expect, money, number, spans, table
+from hubrepro.report.prose import Prose, expect, money, number, percent, spans, table
 from hubrepro.report.style import (
     COLOURS,
     REPORTED,
@@ -42,6 +42,7 @@ __all__ = [
     "number",
     "opening",
     "origin_table",
+    "percent",
     "plot_inputs",
     "side_legend",
     "spans",

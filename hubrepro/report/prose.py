@@ -13,7 +13,8 @@ class Prose(str):
     """Text that a notebook renders as Markdown."""
 
     def _repr_markdown_(self) -> str:
-        return dedent(self).strip()
+        # A line must not break between a number and its per cent sign.
+        return re.sub(r"(?<=\d) %", "\xa0%", dedent(self).strip())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(self._repr_markdown_())
@@ -39,6 +40,11 @@ def number(value: Any, spec: str = ",.0f") -> str:
     sign = "+" if spec.startswith("+") else ""
     text = format(float(value), f"{sign}z{spec.removeprefix('+')}")
     return re.sub("^-", "−", text).replace("%", " %")
+
+
+def percent(share: float) -> str:
+    """A setting, such as a gap, with just the digits that it has."""
+    return f"{100 * share:.6f}".rstrip("0").rstrip(".") + " %"
 
 
 def spans(hours: Iterable[int]) -> str:

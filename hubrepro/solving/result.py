@@ -158,7 +158,7 @@ class Result:
             "case": self.case.name,
             "method": self.method + (f" ({options})" if options else ""),
         }
-        rows["status"] = f"{self.status} within a gap of {self.gap:.1e} ({self.solver}), audited"
+        rows["status"] = f"{self.status} within a gap of {self.gap:.2g} ({self.solver}), audited"
         if self.method != "expected":
             rows["objective"] = money(self.objective)
         rows["expected cost"] = money(self.expected_cost)

@@ -55,6 +55,17 @@ def solver_name(name: str | None) -> str:
     return name
 
 
+@contextmanager
+def default_solver(name: str) -> Iterator[None]:
+    """Make a solver the default for a while, in a worker that may have started under another."""
+    before = os.environ.get("HUBREPRO_SOLVER", "")
+    os.environ["HUBREPRO_SOLVER"] = name
+    try:
+        yield
+    finally:
+        os.environ["HUBREPRO_SOLVER"] = before
+
+
 def open_solver(name: str) -> Solver:
     return _Highs() if name == "highs" else _Cbc() if name == "cbc" else _Glpk()
 
