@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from hubrepro.solving.checkpoint import write_whole
 from scripts import notebooks, scoreboard
 from scripts.notebooks import NOTEBOOKS, ROOT
 
@@ -21,7 +22,7 @@ def main() -> None:
         notebooks.write(notebooks.executed(path), path)
     chapters = notebooks.stored()
     scoreboard.draw(chapters, ROOT / PICTURE)
-    (ROOT / "README.md").write_text(readme(chapters), encoding="utf-8", newline="\n")
+    write_whole(ROOT / "README.md", readme(chapters))
 
 
 if __name__ == "__main__":
