@@ -11,6 +11,7 @@ from hubs import hub
 import hubrepro
 from hubrepro import InputError
 from hubrepro.methods import backtest as module
+from hubrepro.methods.forecasting import Forecaster
 from hubrepro.papers import contest
 
 COLUMNS = {"price": [[1, 1]], "demand": [[1, 1]]}
@@ -75,6 +76,37 @@ def test_settlement_by_hand(backtest):
         CASE, past, {"told": {"sees": "forecast"}}, forecasts={"price": "price"}
     ).itertuples()
     assert day.cost == pytest.approx(24 * 2 * 10)
+
+
+@pytest.mark.parametrize("scale", [1, -1])
+def test_a_rising_load_is_planned_above_its_record(backtest, scale):
+    """Each error is 1, so it buys 6 MW ahead at 30. Capped at 5, the last MW would cost 50."""
+    case = CASE.edit(loads={"d": {"demand": {"column": "demand", "scale": 0}}})
+    case = case.with_series({"demand": scale}).edit(loads={"d": {"demand": {"scale": scale}}})
+    past = history(6, price=50, demand=scale * np.repeat([1, 2, 3, 4, 5, 6], 2))
+    costs = backtest(case, past, {"plain": {}}, days=["2024-01-06"]).cost
+    assert costs.tolist() == pytest.approx([24 * 6 * 30])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("kinds", "extremes"),
+    [
+        (["markets"], [-1, 7]),
+        (["loads"], [0, 7]),
+        (["renewables"], [0, 5]),
+        (["renewables", "loads"], [0, 7]),
+        (["renewables", "markets"], [0, 7]),
+    ],
+)
+def test_scenarios_are_clipped_only_as_their_profiles_need(kinds, extremes, sign):
+    """A forecast of 3, errors of -4 and 4, and a record of 5."""
+    fields = {"markets": "buy_price", "loads": "demand", "renewables": "available"}
+    tables = {kind: {"part": {fields[kind]: {"column": "x", "scale": 2 * sign}}} for kind in kinds}
+    case = hub(2, {"x": [[sign, sign]]}, step_hours=12, **tables)
+    past = history(5, x=sign * np.repeat([5, 1, 5, 3, 3], 2))
+    values = sign * Forecaster(case, past, {}, 28, 5).spread(past.index[-1].date()).columns["x"]
+    assert [values.min(), values.max()] == extremes
 
 
 def test_commitments_and_stores_carry_over(backtest):

@@ -14,6 +14,8 @@ from hubrepro.scenarios.reduction import reduce
 
 # With fewer days of errors than this, there is no spread to plan for.
 _LEAST_ERRORS = 3
+# The kind of component that reads a column, and the scale by which it does.
+Use = tuple[str, float]
 
 
 class Forecaster:
@@ -27,11 +29,11 @@ class Forecaster:
         window: int,
         keep: int,
     ) -> None:
-        used = [
-            (key, spec.column) for key, spec in case.profile_specs() if isinstance(spec, Column)
-        ]
-        self.columns = list(dict.fromkeys(column for _, column in used))
-        self._quantities = {column for key, column in used if key[0] != "markets"}
+        self._uses: dict[str, list[Use]] = {}
+        for (kind, _, _), spec in case.profile_specs():
+            if isinstance(spec, Column):
+                self._uses.setdefault(spec.column, []).append((kind, spec.scale))
+        self.columns = list(self._uses)
         self._forecasts, self._window, self._keep = forecasts, window, keep
         self._days = _whole_days(case, history, [*self.columns, *forecasts, *forecasts.values()])
 
@@ -60,12 +62,9 @@ class Forecaster:
                 self._forecast(day, column),
                 [self._days[old][column] for old in past],
             )
-            columns[column] = forecast + np.subtract(
-                actuals, [self._forecast(old, column) for old in past]
-            )
-            if column in self._quantities:
-                # No turbine gives more than it has been seen or forecast to give.
-                columns[column] = columns[column].clip(0, max(np.max(actuals), forecast.max()))
+            errors = np.subtract(actuals, [self._forecast(old, column) for old in past])
+            low, high = _possible_range(self._uses[column], np.array([forecast, *actuals]))
+            columns[column] = (forecast + errors).clip(low, high)
         return reduce(Scenarios(columns), keep=self._keep).scenarios
 
     def _can_forecast(self, day: date) -> bool:
@@ -81,6 +80,18 @@ class Forecaster:
         return list(
             filter(self._can_forecast, (day - timedelta(lag) for lag in range(self._window, 0, -1)))
         )
+
+
+def _possible_range(uses: list[Use], seen: np.ndarray) -> tuple[float, float]:
+    """The values that a column can take, given the profiles that it feeds."""
+    low, high = -np.inf, np.inf
+    if {kind for kind, scale in uses if scale} == {"renewables"}:
+        # No turbine gives more than it has been seen or forecast to give. A load may take more.
+        high = np.abs(seen).max()
+        low = -high
+    # Only a price may be negative, and a negative scale turns a column's sign.
+    signs = {np.sign(scale) for kind, scale in uses if kind != "markets"}
+    return 0 if 1 in signs else low, 0 if -1 in signs else high
 
 
 def _whole_days(
