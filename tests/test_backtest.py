@@ -161,6 +161,13 @@ def test_gaps_and_bad_input(backtest):
         backtest(CASE, history(), {"x": {"sees": "actuals"}})
 
 
+def test_a_window_is_too_short_or_else_ends_with_the_history(backtest):
+    with pytest.raises(InputError, match=r"window: must be 3 days or more.* not 2"):
+        backtest(CASE, history(), {"plain": {}}, window=2)
+    month, ages = (backtest(CASE, history(), {"plain": {}}, window=days) for days in (28, 10**12))
+    assert ages.cost.equals(month.cost)
+
+
 def test_costs_by_day_keep_their_labels(backtest):
     outcomes = backtest(
         CASE, history(), {"z": {"sees": "actual"}, "a": {"sees": "forecast"}, "m": {}}

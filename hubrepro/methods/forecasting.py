@@ -29,6 +29,10 @@ class Forecaster:
         window: int,
         keep: int,
     ) -> None:
+        if window < _LEAST_ERRORS:
+            raise InputError(
+                f"window: must be {_LEAST_ERRORS} days or more, to show a spread, not {window}"
+            )
         self._uses: dict[str, list[Use]] = {}
         for (kind, _, _), spec in case.profile_specs():
             if isinstance(spec, Column):
@@ -77,9 +81,8 @@ class Forecaster:
         return self._days[day - timedelta(1)][column]
 
     def _past(self, day: date) -> list[date]:
-        return list(
-            filter(self._can_forecast, (day - timedelta(lag) for lag in range(self._window, 0, -1)))
-        )
+        lags = range(min(self._window, (day - next(iter(self._days))).days), 0, -1)
+        return list(filter(self._can_forecast, (day - timedelta(lag) for lag in lags)))
 
 
 def _possible_range(uses: list[Use], seen: np.ndarray) -> tuple[float, float]:
