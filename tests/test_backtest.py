@@ -13,6 +13,7 @@ from hubrepro import InputError
 from hubrepro.methods import backtest as module
 from hubrepro.methods.forecasting import Forecaster
 from hubrepro.papers import contest
+from hubrepro.solving import checkpoint
 
 COLUMNS = {"price": [[1, 1]], "demand": [[1, 1]]}
 CASE = hub(
@@ -148,6 +149,19 @@ def test_resumes_without_solving_again_unless_the_inputs_changed(backtest, tmp_p
     assert (len(whole), len(solves)) == (9, 3 * 2)
     assert whole.cost[:6].tolist() == first.cost.tolist()
     assert backtest(CASE, 2 * past, methods, resume=tmp_path).cost.sum() > whole.cost.sum()
+
+
+def test_an_upgrade_starts_afresh(backtest, tmp_path, monkeypatch):
+    code, folder = tmp_path / "model.py", tmp_path / "kept"
+    monkeypatch.setattr(checkpoint, "_PACKAGE", tmp_path)
+    monkeypatch.setattr(module, "software_digest", checkpoint.software_digest.__wrapped__)
+    counts = []
+    for text, solver in [("old", "1.0"), ("old", "1.0"), ("new", "1.0"), ("new", "1.1")]:
+        code.write_text(text)
+        monkeypatch.setattr(checkpoint, "solver_version", lambda _, version=solver: version)
+        backtest(CASE, history(5), {"plain": {}}, resume=folder)
+        counts.append(len(list(folder.iterdir())))
+    assert counts == [1, 1, 2, 3]
 
 
 def test_gaps_and_bad_input(backtest):

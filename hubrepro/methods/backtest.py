@@ -23,7 +23,7 @@ from hubrepro.methods.catalogue import checked_options, solve
 from hubrepro.methods.forecasting import Forecaster
 from hubrepro.methods.many import TURN
 from hubrepro.scenarios.sampling import check_count
-from hubrepro.solving.checkpoint import keep, recall
+from hubrepro.solving.checkpoint import keep, recall, software_digest
 from hubrepro.solving.parallel import progress_options, run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP
@@ -70,11 +70,11 @@ class _Turn:
         }
 
     def digest(self) -> str:
-        """Of all that the outcome depends on: changed inputs are never answered from disk."""
-        case = self.case
+        """Of all that the outcome depends on: a change is never answered from disk."""
+        case, software = self.case, software_digest(self.options["solver"])
         parts = self.options, self.day, case.step_hours, case.nodes, list(case.components())
         tables = [view.to_frame().to_csv() for view in (self.seen, self.actual)]
-        return hashlib.sha256(repr((parts, tables)).encode()).hexdigest()[:24]
+        return hashlib.sha256(repr((software, parts, tables)).encode()).hexdigest()[:24]
 
 
 def _take(turns: list[_Turn], executor: Executor | None, folder: Path | None) -> dict[str, Row]:

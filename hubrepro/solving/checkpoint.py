@@ -1,10 +1,29 @@
 """Keep finished pieces of a long study on disk, so that it can resume."""
 
+import hashlib
 import json
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from hubrepro.errors import InputError
+from hubrepro.solving.solvers import solver_version
+
+_LIBRARIES = ("numpy", "pyomo")
+_PACKAGE = Path(__file__).parent.parent
+# These serve the book, and no solve depends on them.
+_BOOK_FOLDERS = {"comparison", "papers", "report"}
+
+
+@cache
+def software_digest(solver: str) -> str:
+    """Of the code that works a piece out. The version number stays the same between commits."""
+    digest = hashlib.sha256(repr([solver_version(solver), *map(version, _LIBRARIES)]).encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        if path.relative_to(_PACKAGE).parts[0] not in _BOOK_FOLDERS:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def recall(path: Path | None) -> Any:
