@@ -15,11 +15,11 @@ from hubrepro import __version__
 from hubrepro.case.loading import load_case, shipped_cases
 from hubrepro.case.scaffold import new_case
 from hubrepro.errors import HubError
-from hubrepro.methods.catalogue import METHODS, OPTIONS, solve
+from hubrepro.methods.catalogue import solve
 from hubrepro.methods.export import export_model
+from hubrepro.methods.options import METHOD_NAMES, OPTIONS
 from hubrepro.report.storing import staging
-from hubrepro.solving.run import DEFAULT_GAP
-from hubrepro.solving.solvers import SOLVERS
+from hubrepro.solving.settings import DEFAULT_GAP, SOLVERS
 
 _EXIT_STATUS = (
     "exit status: 0 solved, 2 bad input, 3 infeasible or unbounded, "
@@ -125,7 +125,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_case_and_method(command: argparse.ArgumentParser) -> None:
     command.add_argument("case", metavar="CASE", help="a case file, its folder, or a shipped name")
-    command.add_argument("--method", choices=METHODS, default="expected", help="default: expected")
+    command.add_argument(
+        "--method", choices=METHOD_NAMES, default="expected", help="default: expected"
+    )
     group = command.add_argument_group("options of the methods")
     for name, option in OPTIONS.items():
         flag = "--" + name.replace("_", "-")

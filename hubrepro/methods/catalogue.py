@@ -1,11 +1,9 @@
-"""The methods by name, their options, and `solve`."""
+"""The methods by name, and `solve`."""
 
 import inspect
-import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from numbers import Real
+from dataclasses import replace
 from typing import Any
 
 from hubrepro.case.case import Case
@@ -14,6 +12,7 @@ from hubrepro.errors import InputError, suggest
 from hubrepro.methods.budget import budget
 from hubrepro.methods.expected import expected
 from hubrepro.methods.igdt import igdt_opportunity, igdt_robust
+from hubrepro.methods.options import OPTIONS
 from hubrepro.methods.risk import cvar_cap, mean_cvar, mulvey
 from hubrepro.methods.scenario_wise import is_worth_splitting, solve_apart
 from hubrepro.solving.hub import Hub
@@ -28,43 +27,6 @@ METHODS: dict[str, Callable[..., Result]] = {
     "budget": budget,
     "igdt-robust": igdt_robust,
     "igdt-opportunity": igdt_opportunity,
-}
-
-
-@dataclass(frozen=True)
-class Option:
-    """An option of some methods: a number, a flag, or a list of names."""
-
-    kind: type
-    help: str
-
-    def parse(self, name: str, value: Any) -> Any:
-        if self.kind is list:
-            names = value.split(",") if isinstance(value, str) else value
-            if isinstance(names, list | tuple) and names and all(isinstance(n, str) for n in names):
-                return list(
-                    dict.fromkeys(n.strip() if isinstance(value, str) else n for n in names)
-                )
-            raise InputError(f"{name}: must name one or more components, not {value!r}")
-        if self.kind is bool:
-            if isinstance(value, bool):
-                return value
-            raise InputError(f"{name}: must be True or False, not {value!r}")
-        if isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
-            return float(value)
-        raise InputError(f"{name}: must be a number, 0 or more, not {value!r}")
-
-
-OPTIONS = {
-    "decompose": Option(bool, "expected, mean-cvar: solve by Benders decomposition"),
-    "confidence": Option(float, "mean-cvar, cvar-cap: CVaR averages the costliest 1 - this"),
-    "weight": Option(float, "mean-cvar, mulvey: the weight of risk"),
-    "ratio": Option(float, "cvar-cap: the most that CVaR may be, over the expected cost"),
-    "uncertain": Option(list, "budget, igdt: the uncertain components"),
-    "deviation": Option(float, "budget: how far a price may move, as a share of its size"),
-    "budget": Option(float, "budget: in how many steps prices may move"),
-    "margin": Option(float, "igdt: the target's distance from the base cost, as a share of it"),
-    "uniform_prices": Option(bool, "igdt: scale buy and sell prices alike"),
 }
 
 

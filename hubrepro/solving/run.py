@@ -17,9 +17,9 @@ from hubrepro.solving.diagnosis import why_infeasible, why_unbounded
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.result import Result
 from hubrepro.solving.schedule import Schedule
+from hubrepro.solving.settings import DEFAULT_GAP
 from hubrepro.solving.solvers import open_solver, solver_name
 
-DEFAULT_GAP = 1e-4
 _QUANTITIES = {
     "units": ("on", "output", "heat", "input"),
     "renewables": ("output",),

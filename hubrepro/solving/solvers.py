@@ -20,8 +20,8 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from hubrepro.errors import InputError, SolverError, suggest
+from hubrepro.solving.settings import SOLVERS
 
-SOLVERS = ("highs", "cbc", "glpk")
 _INSTALL = {
     "highs": "python -m pip install highspy",
     "cbc": 'python -m pip install "pulp<4"',
