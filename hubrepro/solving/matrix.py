@@ -11,6 +11,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from scipy import sparse
 
 from hubrepro.errors import SolverError
+from hubrepro.solving.solvers import solver_seed
 
 _STATUS = highspy.HighsModelStatus
 
@@ -103,6 +104,7 @@ class WarmSolver:
         self.highs: Any = highspy.Highs()
         self.highs.silent()
         self.highs.setOptionValue("parallel", "off")
+        self.highs.setOptionValue("random_seed", solver_seed())
         matrix, count = program.matrix, len(costs)
         self.highs.addVars(count, program.low, program.high)
         self.highs.addRows(

@@ -66,6 +66,14 @@ def default_solver(name: str) -> Iterator[None]:
         os.environ["HUBREPRO_SOLVER"] = before
 
 
+def solver_seed() -> int:
+    """HUBREPRO_SEED sends HiGHS and CBC down another path, as another processor would."""
+    seed = os.environ.get("HUBREPRO_SEED", "").strip() or "0"
+    if not re.fullmatch("[0-9]{1,9}", seed):
+        raise InputError(f"HUBREPRO_SEED: must be a whole number of up to 9 digits, not '{seed}'")
+    return int(seed)
+
+
 def open_solver(name: str) -> Solver:
     return _Highs() if name == "highs" else _Cbc() if name == "cbc" else _Glpk()
 
@@ -135,7 +143,7 @@ class _Highs:
             time_limit=time_limit or float("inf"),
             # One core for each solve: the work is shared out by jobs, and answers must not
             # depend on the machine.
-            solver_options={"output_flag": False, "parallel": "off"},
+            solver_options={"output_flag": False, "parallel": "off", "random_seed": solver_seed()},
         )
         match results.termination_condition:
             case TerminationCondition.convergenceCriteriaSatisfied:
@@ -206,7 +214,9 @@ class _Cbc(_Executable):
 
     def _options(self, gap: float, time_limit: float | None) -> dict[str, Any]:
         limit = {"seconds": time_limit, "timeMode": "elapsed"} if time_limit else {}
-        return {"ratioGap": gap, "increment": 1e-9} | limit
+        # To CBC, a seed of 0 means the time of day.
+        seeds = dict.fromkeys(("randomSeed", "randomCbcSeed"), solver_seed())
+        return {"ratioGap": gap, "increment": 1e-9} | limit | (seeds if solver_seed() else {})
 
     def _read(self, results: Any, log: str) -> Outcome:
         condition = str(results.solver.termination_condition)
