@@ -1,8 +1,34 @@
-"""Keep standard error empty under nbval, which compares it like any other output."""
+"""Let nbval compare a marked number by value, within the tolerance that its cell gives it."""
 
 import os
+from copy import deepcopy
 
 # Builds the font cache now; on a new machine the first notebook would announce it.
 import matplotlib.font_manager  # noqa: F401
+from nbval.plugin import IPyNbCell
 
+from hubrepro.report.tolerance import METADATA_KEY, reconcile
+
+# nbval compares standard error like any other output.
 os.environ["TQDM_DISABLE"] = "1"
+compare_letters = IPyNbCell.compare_outputs
+
+
+def compare_values(cell, new, stored, skip_compare=None):
+    new, faults = deepcopy(new), []
+    displays = [
+        [out for out in its if "data" in out] for its in (new, stored)
+    ]
+    for ours, theirs in zip(*displays):
+        for mime, places in ours.metadata.get(METADATA_KEY, {}).items():
+            ours.data[mime], found = reconcile(
+                theirs.data.get(mime, ""), ours.data[mime], places
+            )
+            faults += found
+    is_same = compare_letters(cell, new, stored, skip_compare)
+    cell.comparison_traceback[:0] = dict.fromkeys(faults)
+    return is_same and not faults
+
+
+# nbval has no hook for this.
+IPyNbCell.compare_outputs = compare_values

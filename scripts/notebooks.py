@@ -9,6 +9,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from hubrepro.report.tolerance import METADATA_KEY
 from hubrepro.solving.checkpoint import keep, recall, write_whole
 from hubrepro.solving.solvers import solver_name
 from scripts.dependencies import ROOT, fingerprint
@@ -36,6 +37,10 @@ def stored() -> dict[str, NotebookNode]:
 
 
 def write(notebook: NotebookNode, path: Path) -> None:
+    """Tolerances are left out: nbval takes them from the run that it tests."""
+    for cell in code_cells(notebook):
+        for output in cell.outputs:
+            output.get("metadata", {}).pop(METADATA_KEY, None)
     write_whole(path, nbformat.writes(notebook) + "\n")
 
 

@@ -8,7 +8,17 @@ from IPython.display import display
 from hubrepro.report.diagrams import draw_feeder, draw_hub
 from hubrepro.report.dispatch import plot_inputs
 from hubrepro.report.origins import origin_table
-from hubrepro.report.prose import Prose, expect, money, number, percent, spans, table
+from hubrepro.report.prose import (
+    Prose,
+    by_path,
+    expect,
+    money,
+    number,
+    percent,
+    slack,
+    spans,
+    table,
+)
 from hubrepro.report.style import (
     COLOURS,
     REPORTED,
@@ -35,6 +45,7 @@ __all__ = [
     "REPORTED",
     "SERIES",
     "Prose",
+    "by_path",
     "draw_feeder",
     "draw_hub",
     "expect",
@@ -45,6 +56,7 @@ __all__ = [
     "percent",
     "plot_inputs",
     "side_legend",
+    "slack",
     "spans",
     "step_axis",
     "table",

@@ -1,5 +1,6 @@
 """Computed sentences and tables for notebooks, as Markdown that nbval compares in full."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -8,16 +9,27 @@ from typing import Any
 
 import pandas as pd
 
+from hubrepro.report.tolerance import mark, shown, unmarked
+from hubrepro.solving.result import Result
+
+_PATH_NOTE = "*† Set by the solver's path, so it varies between machines, and is not tested.*"
+
 
 class Prose(str):
     """Text that a notebook renders as Markdown."""
 
-    def _repr_markdown_(self) -> str:
-        # A line must not break between a number and its per cent sign.
-        return re.sub(r"(?<=\d) %", "\xa0%", dedent(self).strip())
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        text = self.markdown()
+        return shown({"text/markdown": text, "text/plain": text})
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(self._repr_markdown_())
+        """IPython would otherwise print it as it does any string."""
+        printer.text(unmarked(self.markdown())[0])
+
+    def markdown(self) -> str:
+        # A line must not break between a number and its per cent sign.
+        text = re.sub(r"(?<=[\d\ue002]) %", "\xa0%", dedent(self).strip())
+        return f"{text}\n\n{_PATH_NOTE}" if "†" in text else text
 
 
 def expect(*statements: object) -> None:
@@ -26,20 +38,48 @@ def expect(*statements: object) -> None:
         warnings.warn("the text here does not hold for these inputs", stacklevel=2)
 
 
-def money(amount: float, digits: int = 0) -> str:
+def slack(*results: Result, gap: float = 0) -> float:
+    """How far a sum or difference of these results' objectives may lie from another run's.
+
+    `gap` is the one that was asked for: another run may prove less than this one did.
+    """
+    return sum(max(gap, result.gap) * abs(result.objective) for result in results)
+
+
+def money(amount: float, digits: int = 0, *, within: float | None = None) -> str:
+    """Dollars. nbval compares them by value if `within` says how far another run's may lie."""
     rounded = round(amount, digits)
-    return f"{'−' * int(rounded < 0)}\\${abs(rounded):,.{max(digits, 0)}f}"
+    text = f"{'−' * int(rounded < 0)}\\${abs(rounded):,.{max(digits, 0)}f}"
+    return _marked(text, amount, within, 10.0**-digits)
 
 
-def number(value: Any, spec: str = ",.0f") -> str:
-    """A number with a true minus sign, and none on a value that rounds to zero."""
+def number(
+    value: Any, spec: str = ",.0f", *, within: float | None = None, nearest: int | None = None
+) -> str:
+    """A number with a true minus sign, and none on a value that rounds to zero.
+
+    `within` is as for `money`, in the units of `value`. `nearest` rounds to tens, say.
+    """
     if isinstance(value, str):
         return value
     if pd.isna(value):
         return "–"
     sign = "+" if spec.startswith("+") else ""
-    text = format(float(value), f"{sign}z{spec.removeprefix('+')}")
-    return re.sub("^-", "−", text).replace("%", " %")
+    rounded = nearest * round(value / nearest) if nearest else value
+    text = re.sub("^-", "−", format(float(rounded), f"{sign}z{spec.removeprefix('+')}"))
+    digits, scale = text.removesuffix("%"), 100 if text.endswith("%") else 1
+    step = nearest or 10.0 ** -len(digits.partition(".")[2])
+    return _marked(digits, scale * value, within and scale * within, step) + " %" * (scale > 1)
+
+
+def by_path(value: float, spec: str = ",.0f") -> str:
+    """Iterations, cuts or seconds: marked for the reader, and not compared."""
+    return number(value, spec, within=math.inf) + "†"
+
+
+def _marked(text: str, value: float, within: float | None, step: float) -> str:
+    """The stored number was rounded to `step`, and may have lain right on the boundary."""
+    return text if within is None else mark(text, value, within + 0.501 * step)
 
 
 def percent(share: float) -> str:
@@ -59,17 +99,35 @@ def spans(hours: Iterable[int]) -> str:
     return ", ".join(texts) or "none"
 
 
-def table(frame: pd.DataFrame | pd.Series, spec: str | Mapping[Any, str] = ",.0f") -> Prose:
-    """A whole table. `spec` formats the numbers: one for all, or one for each column."""
+def table(
+    frame: pd.DataFrame | pd.Series,
+    spec: str | Mapping[Any, str] = ",.0f",
+    *,
+    within: float | Mapping[Any, float] | pd.DataFrame | None = None,
+    nearest: int | Mapping[Any, int] | None = None,
+) -> Prose:
+    """A whole table. The options are `number`'s: one for all cells, or one for each column.
+
+    `within` may also be a frame with the same labels, with a tolerance for each cell.
+    """
     frame = pd.DataFrame(frame)
-    specs = spec if isinstance(spec, Mapping) else dict.fromkeys(frame.columns, spec)
+
+    def option(given: Any, label: Any, column: Any) -> Any:
+        if isinstance(given, pd.DataFrame):
+            return given[column][label] if column in given else None
+        return given.get(column) if isinstance(given, Mapping) else given
+
+    def cell(label: Any, column: Any, value: Any) -> str:
+        form, tolerance, step = (option(given, label, column) for given in (spec, within, nearest))
+        return number(value, form or ",.0f", within=tolerance, nearest=step)
+
     header = [name or "" for name in frame.index.names] + list(frame.columns)
     rules = [":--"] * frame.index.nlevels + [
         "--:" if pd.api.types.is_numeric_dtype(dtype) else ":--" for dtype in frame.dtypes
     ]
     rows = [
         [*(label if isinstance(label, tuple) else [label])]
-        + [number(value, specs.get(column, ",.0f")) for column, value in row.items()]
+        + [cell(label, column, value) for column, value in row.items()]
         for label, row in frame.iterrows()
     ]
     lines = [
