@@ -35,9 +35,7 @@ def add_other_days(chapters: Chapters) -> None:
         for cell in code_cells(chapters[paper]):
             for output in cell.outputs:
                 if "text/csv" in output.get("data", {}):
-                    output.data = {
-                        "text/markdown": Verdicts(claims)._repr_mimebundle_()["text/markdown"]
-                    }
+                    output.data = {"text/markdown": Verdicts(claims).markdown()}
 
 
 def _title(notebook: NotebookNode) -> str:

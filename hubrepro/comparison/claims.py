@@ -11,7 +11,8 @@ from hubrepro.case.fields import Name, Table
 from hubrepro.case.loading import DATA, read_toml
 from hubrepro.comparison.deductions import DEDUCTIONS
 from hubrepro.papers.calibration import Calibration, calibration
-from hubrepro.report.prose import Prose, number, spans, table
+from hubrepro.report.prose import number, spans, table
+from hubrepro.report.tolerance import mark, shown
 
 VERDICTS = ("reproduced", "consistent", "calibrated", "differs", "contradicted", "untestable")
 COLUMNS = ["paper", "id", "where", "statement", "reported", "ours", "tolerance", "verdict"]
@@ -55,18 +56,20 @@ class Claim(Table):
             return f"{100 * _RELATIVE[self.measure]:g} %"
         return f"±{np.max(self.rounding):g}" if self.measure == "arithmetic" else "exact"
 
-    def text(self, value: Any, digits: int | None = None) -> str:
+    def text(self, value: Any, digits: int | None = None, within: Any = None) -> str:
         if value is None:
             return "none"
         if self.measure in ("finding", "deduction"):
             return "yes" if value else "no"
         if self.measure == "hours":
             return spans(value)
-        items = [
-            item if digits is None else round(item, digits) + 0.0
-            for item in np.atleast_1d(value).tolist()
-        ]
-        return "; ".join(number(item, ".10g") for item in items).replace("−", "-")
+        texts = []
+        for item, tolerance in np.broadcast(value, within):
+            rounded = item if digits is None else round(float(item), digits)
+            text = number(rounded, ".10g").replace("−", "-")
+            is_exact = tolerance is None
+            texts.append(text if is_exact else mark(text, item, tolerance, 10.0 ** -(digits or 0)))
+        return "; ".join(texts)
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,14 @@ class Verdicts:
         counts = self.rows.verdict.value_counts()
         return ", ".join(f"{counts[name]} `{name}`" for name in VERDICTS if name in counts)
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        shown = pd.DataFrame(
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        rows = self.rows.to_csv(index=False, lineterminator="\n")
+        return shown(
+            {"text/markdown": self.markdown(), "text/csv": rows, "text/plain": self.tally()}
+        )
+
+    def markdown(self) -> str:
+        cells = pd.DataFrame(
             {
                 "Claim": self.rows.statement + " *" + self.rows["where"] + ".*",
                 "Verdict": "**" + self.rows.verdict + "**",
@@ -93,17 +102,13 @@ class Verdicts:
         )
         if "days_held" in self.rows:
             days = self.rows.apply(_OTHER_DAYS.format_map, axis=1)
-            shown["[Other days](other-days.ipynb): sample; long\xa0run"] = days.where(
+            cells["[Other days](other-days.ipynb): sample; long\xa0run"] = days.where(
                 self.rows.days_held != "", ""
             )
         untestable = self.rows.verdict == "untestable"
-        shown.loc[untestable, "Claim"] += " " + shown.Ours[untestable]
-        shown.loc[untestable, "Ours"] = "–"
-        return {
-            "text/markdown": Prose(table(shown.set_index("Claim"))),
-            "text/csv": self.rows.to_csv(index=False, lineterminator="\n"),
-            "text/plain": self.tally(),
-        }
+        cells.loc[untestable, "Claim"] += " " + cells.Ours[untestable]
+        cells.loc[untestable, "Ours"] = "–"
+        return table(cells.set_index("Claim")).markdown()
 
 
 class Claims(Mapping[str, Any]):
@@ -129,12 +134,14 @@ class Claims(Mapping[str, Any]):
         findings: Mapping[str, Any],
         *,
         calibrated: bool = True,
+        within: Mapping[str, Any] | None = None,
         round_to: int = 1,
         round_energy_to: int | None = None,
     ) -> Verdicts:
         """Give every claim a verdict. `findings` has our model's value for each that needs one.
 
         Our costs are shown to the nearest `round_to`, a power of ten; by default, energies too.
+        `within` says, by claim, how far another run's value may lie from ours.
         """
         expected = {
             key for key, claim in self.rows.items() if claim.needs_model and not claim.missing
@@ -152,7 +159,7 @@ class Claims(Mapping[str, Any]):
             if claim.missing:
                 found = f"missing: {claim.missing}", "", "untestable"
             else:
-                text = claim.text(ours[key], digits.get(claim.measure))
+                text = claim.text(ours[key], digits.get(claim.measure), (within or {}).get(key))
                 found = text, claim.tolerance, _verdict(key, claim, ours[key], plan)
             rows.append(
                 (self.paper, key, claim.where, claim.statement, claim.text(claim.reported), *found)

@@ -50,7 +50,7 @@ def money(amount: float, digits: int = 0, *, within: float | None = None) -> str
     """Dollars. nbval compares them by value if `within` says how far another run's may lie."""
     rounded = round(amount, digits)
     text = f"{'−' * int(rounded < 0)}\\${abs(rounded):,.{max(digits, 0)}f}"
-    return _marked(text, amount, within, 10.0**-digits)
+    return text if within is None else mark(text, amount, within, 10.0**-digits)
 
 
 def number(
@@ -68,18 +68,15 @@ def number(
     rounded = nearest * round(value / nearest) if nearest else value
     text = re.sub("^-", "−", format(float(rounded), f"{sign}z{spec.removeprefix('+')}"))
     digits, scale = text.removesuffix("%"), 100 if text.endswith("%") else 1
-    step = nearest or 10.0 ** -len(digits.partition(".")[2])
-    return _marked(digits, scale * value, within and scale * within, step) + " %" * (scale > 1)
+    if within is not None:
+        step = nearest or 10.0 ** -len(digits.partition(".")[2])
+        digits = mark(digits, scale * value, scale * within, step)
+    return digits + " %" * (scale > 1)
 
 
 def by_path(value: float, spec: str = ",.0f") -> str:
     """Iterations, cuts or seconds: marked for the reader, and not compared."""
     return number(value, spec, within=math.inf) + "†"
-
-
-def _marked(text: str, value: float, within: float | None, step: float) -> str:
-    """The stored number was rounded to `step`, and may have lain right on the boundary."""
-    return text if within is None else mark(text, value, within + 0.501 * step)
 
 
 def percent(share: float) -> str:

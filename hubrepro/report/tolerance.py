@@ -18,8 +18,9 @@ _PRINTED = re.compile(r"([+−-]?)(?:\\\$)?(\d+(?:,\d{3})*(?:\.\d+)?)")
 Place = tuple[int, int, float, float | None]
 
 
-def mark(text: str, value: float, tolerance: float) -> str:
-    return f"\ue000{float(value)!r} {float(tolerance)!r}\ue001{text}\ue002"
+def mark(text: str, value: float, within: float, step: float) -> str:
+    """The stored number was rounded to `step`, and may have lain right on the boundary."""
+    return f"\ue000{float(value)!r} {float(within + 0.501 * step)!r}\ue001{text}\ue002"
 
 
 def unmarked(text: str) -> tuple[str, list[Place]]:
