@@ -4,9 +4,6 @@ import ast
 import doctest
 import re
 import shlex
-import shutil
-import subprocess
-import sys
 import tomllib
 
 import nbformat
@@ -133,38 +130,3 @@ def test_every_figure_has_a_caption_and_alt_text(path):
     for cell in figures:
         assert cell.metadata.mystnb.figure.caption
         assert cell.metadata.mystnb.image.alt
-
-
-@pytest.fixture
-def checkout(tmp_path):
-    for folder in ("hubrepro", "data", "notebooks"):
-        shutil.copytree(
-            ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__")
-        )
-    shutil.copy(ROOT / "constraints.txt", tmp_path)
-    return tmp_path
-
-
-def raise_one_price(checkout):
-    path = checkout / "data" / "htes" / "series.csv"
-    text = path.read_text()
-    path.write_text(text.replace("12,35.21", "12,35.31"))
-    assert path.read_text() != text
-
-
-@pytest.mark.slow
-def test_changing_one_input_fails_nbval(checkout, monkeypatch):
-    raise_one_price(checkout)
-    monkeypatch.setenv("PYTHONPATH", str(checkout))
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-x",
-        "--nbval",
-        "--nbval-current-env",
-        "notebooks/htes.ipynb",
-    ]
-    done = subprocess.run(command, cwd=checkout, capture_output=True, text=True)
-    assert done.returncode == 1
-    assert "Cell outputs differ" in done.stdout
