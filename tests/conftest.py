@@ -1,18 +1,21 @@
-import os
-
 import matplotlib
 import pytest
 from hypothesis import settings
+from optional_solvers import require
 
-from hubrepro.solving.solvers import SOLVERS
+from hubrepro.solving.settings import SOLVERS
 
 matplotlib.use("Agg")
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("quick")
 
 
-@pytest.fixture(params=SOLVERS)
+@pytest.fixture(params=[pytest.param(name, marks=pytest.mark.needs(name)) for name in SOLVERS])
 def solver(request):
-    if request.param == "glpk" and os.name == "nt":
-        pytest.skip("GLPK has no wheel for Windows")
     return request.param
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        for name in marker.args:
+            require(name)

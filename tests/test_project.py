@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 import pytest
 import yaml
 from hubs import ROOT, random_hub
+from optional_solvers import OPTIONAL, require
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -39,6 +40,10 @@ LAYERS = [
 
 def page(name):
     return (ROOT / "book" / f"{name}.md").read_text(encoding="utf-8")
+
+
+def solvers_named(code):
+    return [name for name in OPTIONAL if name in code]
 
 
 def test_environment_file_agrees_with_pyproject():
@@ -82,6 +87,9 @@ def test_imports_run_one_way():
 @pytest.mark.slow
 def test_python_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for example in doctest.DocTestParser().get_examples(page(path.stem)):
+        for name in solvers_named(example.source):
+            require(name)
     outcome = doctest.testfile(str(path), module_relative=False, encoding="utf-8")
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
@@ -92,7 +100,11 @@ def test_python_examples(path, tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_command_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for command in re.findall(r"^\$ hubrepro (.*)", page(path.stem), re.MULTILINE):
+    commands = re.findall(r"^\$ hubrepro (.*)", page(path.stem), re.MULTILINE)
+    # Those that name a solver go last, so that a skip leaves out only them.
+    for command in sorted(commands, key=solvers_named):
+        for name in solvers_named(command):
+            require(name)
         assert main(shlex.split(command)) == 0, command
 
 

@@ -137,6 +137,7 @@ def test_missing_solver_gives_the_install_command(name, command, monkeypatch):
         solve(random_hub(0), solver=name)
 
 
+@pytest.mark.needs("cbc")
 def test_default_solver_comes_from_the_environment(monkeypatch):
     case = hub(markets=grid(1))
     monkeypatch.setenv("HUBREPRO_SOLVER", "cbc")
