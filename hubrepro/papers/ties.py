@@ -1,0 +1,67 @@
+"""What an optimum leaves open: the schedules that cost the same, to within a run's gap.
+
+A solver may return any of them, so an energy or a set of hours means little until its range over
+them is known, or a second objective has picked one. The cost is the model's objective as it stands,
+so both functions also work inside `protect`.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+
+from hubrepro.solving.result import Result
+from hubrepro.solving.run import Optimum, Run
+
+# With no room at all, a solver's own tolerances may rule out the optimum that it has just found.
+_LEAST_ROOM = 1e-9
+
+
+def total(run: Run, kind: str, quantity: str, prefix: str = "") -> Any:
+    """`common.energy` as an expression: the day's expected total, over the components named so."""
+    weights = run.case.scenarios.probabilities
+    return run.case.step_hours * pyo.quicksum(
+        float(weights[index[0]]) * term if isinstance(index, tuple) else term
+        for name, block in run.model.component(kind).items()
+        if name.startswith(prefix) and block.component(quantity) is not None
+        for index, term in block.component(quantity).items()
+    )
+
+
+def extremes(run: Run, best: Result, quantity: Any) -> tuple[float, float]:
+    """Proven bounds on an expression, over the schedules within the run's gap of `best`.
+
+    Any other run at that gap finds one of those schedules, so its value lies between the two.
+    """
+    with _as_cheap_as(run, best):
+        return _minimise(run, quantity).bound, -_minimise(run, -quantity).bound
+
+
+def least(run: Run, best: Result, *quantities: Any) -> Result:
+    """Among those schedules, the one with the least of each expression in turn. It is audited."""
+    cost = run.model.objective.expr
+    with _as_cheap_as(run, best) as limits:
+        for quantity in quantities:
+            limits.add(quantity <= _with_room(run, _minimise(run, quantity).value))
+        bound = best.objective - best.gap * abs(best.objective)
+        found = run.result(Optimum(pyo.value(cost), bound))
+    return replace(found, method=best.method, options=best.options)
+
+
+@contextmanager
+def _as_cheap_as(run: Run, best: Result) -> Iterator[Any]:
+    with run.extension() as block:
+        block.limits = pyo.ConstraintList()
+        block.limits.add(run.model.objective.expr <= _with_room(run, best.objective))
+        yield block.limits
+
+
+def _with_room(run: Run, value: float) -> float:
+    return value + max(run.gap, _LEAST_ROOM) * max(abs(value), 1)
+
+
+def _minimise(run: Run, quantity: Any) -> Optimum:
+    run.model.objective.set_value(quantity)
+    return run.optimise(explain=False)
