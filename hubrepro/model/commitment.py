@@ -7,13 +7,14 @@
     cost           step_hours * no_load_cost * on + startup_cost * start + shutdown_cost * stop
 
 U and D are the minimum times in steps, and at least 1, which makes start and stop 0 or 1
-without being declared binary.
+without being declared binary. See windows.py for the sums.
 """
 
 import pyomo.environ as pyo
 
 from hubrepro.case.components import Unit
 from hubrepro.model.ledger import Block, Ledger, at
+from hubrepro.model.windows import window_sum
 
 
 def add(block: Block, unit: Unit, ledger: Ledger) -> None:
@@ -23,20 +24,16 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
     block.start = pyo.Var(steps, bounds=(0, 1))
     block.stop = pyo.Var(steps, bounds=(0, 1))
 
-    def recent(events: Block, hours: float, t: int) -> object:
-        span = max(1, case.whole_steps(hours))
-        return sum(events[k] for k in range(max(1, t - span + 1), t + 1))
+    horizon = range(1, case.steps + 1)
+    starts = window_sum(block, "start", horizon, max(1, case.whole_steps(unit.min_up_hours)))
+    stops = window_sum(block, "stop", horizon, max(1, case.whole_steps(unit.min_down_hours)))
 
     @block.Constraint(steps)
     def switching(b: Block, t: int) -> object:
         return b.on[t] - (b.on[t - 1] if t > 1 else was_on) == b.start[t] - b.stop[t]
 
-    block.min_up = pyo.Constraint(
-        steps, rule=lambda b, t: recent(b.start, unit.min_up_hours, t) <= b.on[t]
-    )
-    block.min_down = pyo.Constraint(
-        steps, rule=lambda b, t: recent(b.stop, unit.min_down_hours, t) <= 1 - b.on[t]
-    )
+    block.min_up = pyo.Constraint(steps, rule=lambda b, t: starts(t) <= b.on[t])
+    block.min_down = pyo.Constraint(steps, rule=lambda b, t: stops(t) <= 1 - b.on[t])
     if unit.initial_hours is not None:
         minimum = unit.min_up_hours if was_on else unit.min_down_hours
         held = min(case.steps, case.whole_steps(minimum - unit.initial_hours))

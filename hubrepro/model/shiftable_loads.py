@@ -3,13 +3,14 @@
     runs_once   sum of start[k] over the possible starts k = 1
     running     demand[t] = power * sum of start[k] over t - n < k <= t
 
-Both variables belong to the first stage.
+Both variables belong to the first stage. See windows.py for the sum.
 """
 
 import pyomo.environ as pyo
 
 from hubrepro.case.components import ShiftableLoad
 from hubrepro.model.ledger import Block, Ledger
+from hubrepro.model.windows import window_sum
 
 
 def add(block: Block, load: ShiftableLoad, ledger: Ledger) -> None:
@@ -17,10 +18,8 @@ def add(block: Block, load: ShiftableLoad, ledger: Ledger) -> None:
     block.start = pyo.Var(starts, within=pyo.Binary)
     block.demand = pyo.Var(ledger.model.steps, bounds=(0, load.power))
     block.runs_once = pyo.Constraint(expr=pyo.quicksum(block.start.values()) == 1)
-
-    @block.Constraint(ledger.model.steps)
-    def running(b: Block, t: int) -> object:
-        recent = (b.start[k] for k in range(t - length + 1, t + 1) if k in starts)
-        return b.demand[t] == load.power * sum(recent)
-
+    started = window_sum(block, "start", starts, length)
+    block.running = pyo.Constraint(
+        ledger.model.steps, rule=lambda b, t: b.demand[t] == load.power * started(t)
+    )
     ledger.inject(load.node, lambda s, t: -block.demand[t])
