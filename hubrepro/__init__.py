@@ -1,14 +1,12 @@
 """Schedule energy hubs under uncertainty.
 
-The names below, and those of `hubrepro.scenarios`, are the public interface.
+The names below, and those of `hubrepro.scenarios`, are the public interface. Each is imported at
+its first use, so that a command that solves nothing does not wait for Pyomo.
 """
 
-from importlib.metadata import version
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from hubrepro import scenarios
-from hubrepro.case.case import Case
-from hubrepro.case.loading import load_case
-from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import (
     AuditError,
     HubError,
@@ -17,18 +15,7 @@ from hubrepro.errors import (
     SolverError,
     UnboundedError,
 )
-from hubrepro.methods.backtest import backtest
-from hubrepro.methods.catalogue import solve
-from hubrepro.methods.export import export_model
-from hubrepro.methods.many import solve_many
-from hubrepro.methods.monte_carlo import monte_carlo
-from hubrepro.methods.offers import offer_curves
-from hubrepro.reading.series import read_series
-from hubrepro.report.storing import load_result
-from hubrepro.solving.hub import Hub
-from hubrepro.solving.result import Result
 
-__version__ = version("hubrepro")
 __all__ = [
     "AuditError",
     "Case",
@@ -51,3 +38,53 @@ __all__ = [
     "solve",
     "solve_many",
 ]
+_MODULE_OF = {
+    "Case": "case.case",
+    "load_case": "case.loading",
+    "Scenarios": "case.scenario_set",
+    "backtest": "methods.backtest",
+    "solve": "methods.catalogue",
+    "export_model": "methods.export",
+    "solve_many": "methods.many",
+    "monte_carlo": "methods.monte_carlo",
+    "offer_curves": "methods.offers",
+    "read_series": "reading.series",
+    "load_result": "report.storing",
+    "Hub": "solving.hub",
+    "Result": "solving.result",
+}
+
+if TYPE_CHECKING:
+    from hubrepro import scenarios
+    from hubrepro.case.case import Case
+    from hubrepro.case.loading import load_case
+    from hubrepro.case.scenario_set import Scenarios
+    from hubrepro.methods.backtest import backtest
+    from hubrepro.methods.catalogue import solve
+    from hubrepro.methods.export import export_model
+    from hubrepro.methods.many import solve_many
+    from hubrepro.methods.monte_carlo import monte_carlo
+    from hubrepro.methods.offers import offer_curves
+    from hubrepro.reading.series import read_series
+    from hubrepro.report.storing import load_result
+    from hubrepro.solving.hub import Hub
+    from hubrepro.solving.result import Result
+
+    __version__: str
+else:
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    def __getattr__(name: str) -> Any:
+        if name in _MODULE_OF:
+            value = getattr(import_module(f"hubrepro.{_MODULE_OF[name]}"), name)
+        elif name == "scenarios":
+            value = import_module("hubrepro.scenarios")
+        elif name == "__version__":
+            value = import_module("importlib.metadata").version("hubrepro")
+        else:
+            raise AttributeError(f"module 'hubrepro' has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "__version__"})

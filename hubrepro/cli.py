@@ -1,4 +1,4 @@
-"""The `hubrepro` command."""
+"""The `hubrepro` command. Each subcommand imports what it needs, so that the rest start fast."""
 
 import argparse
 import io
@@ -12,13 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from hubrepro import __version__
-from hubrepro.case.loading import load_case, shipped_cases
-from hubrepro.case.scaffold import new_case
 from hubrepro.errors import HubError
-from hubrepro.methods.catalogue import solve
-from hubrepro.methods.export import export_model
 from hubrepro.methods.options import METHOD_NAMES, OPTIONS
-from hubrepro.report.storing import staging
 from hubrepro.solving.settings import DEFAULT_GAP, SOLVERS
 
 _EXIT_STATUS = (
@@ -52,6 +47,9 @@ def _method_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _solve(arguments: argparse.Namespace) -> None:
+    from hubrepro.methods.catalogue import solve
+    from hubrepro.report.storing import staging
+
     if arguments.out:
         os.environ["MPLBACKEND"] = "agg"
         with staging(arguments.out):
@@ -64,16 +62,22 @@ def _solve(arguments: argparse.Namespace) -> None:
 
 
 def _export(arguments: argparse.Namespace) -> None:
+    from hubrepro.methods.export import export_model
+
     export_model(arguments.case, arguments.file, arguments.method, **_method_options(arguments))
 
 
 def _new(arguments: argparse.Namespace) -> None:
+    from hubrepro.case.scaffold import new_case
+
     for path in new_case(arguments.folder, arguments.template):
         print(f"wrote {path}")
     print(f"Edit them, then run: hubrepro solve {shlex.quote(str(arguments.folder))}")
 
 
 def _cases(_: argparse.Namespace) -> None:
+    from hubrepro.case.loading import load_case, shipped_cases
+
     for name in shipped_cases():
         case = load_case(name)
         print(
