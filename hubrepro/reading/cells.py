@@ -7,12 +7,16 @@ import re
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from hubrepro.errors import InputError, suggest
 
 MAX_BYTES = 200_000_000
+MAX_ROWS = 10_000_000
+MAX_COLUMNS = 100_000
+MAX_CELLS = 50_000_000
 # A spreadsheet's numbers stay floats, so that no decimal mark need be guessed for them.
 Cell = str | float
 # Rows by line number, without the empty ones.
@@ -26,14 +30,20 @@ _MARKS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+class TooManyRows(InputError):
+    """A table is longer than its reader allows."""
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1) if path.stat().st_size <= MAX_BYTES else None
+            # A pipe or a device has no size, and may have no end.
+            size = path.stat().st_size
+            data = file.read(size or MAX_BYTES + 1) if size <= limit else None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: can't be read: {getattr(error, 'strerror', error)}") from None
-    if data is None or len(data) > MAX_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB")
+    if data is None or len(data) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit // 10**6:,} MB")
     return data
 
 
@@ -65,31 +75,58 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
 
-def read_rows(path: Path, encoding: str | None, sheet: str | None) -> tuple[Rows, str]:
-    """The rows, and the separator between their cells."""
+def read_rows(path: Path, encoding: str | None, sheet: str | None, most: int) -> tuple[Rows, str]:
+    """At most `most` rows, and the separator between their cells."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_rows(data, path, sheet), ""
+        return _workbook_rows(data, path, sheet, most), ""
     text = decode(data, path, encoding)
     # Blanked rather than removed, to keep the lines' numbers.
     declared = re.match(r'"?sep=(.)"?\n', text)
     text = "\n" + text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text)
+    # Counting takes a moment, where splitting would take minutes.
+    cells = text.count(separator) if separator.strip(" ") else 0
+    _check_size(path, text.count("\n"), cells, MAX_ROWS)
     try:
-        return _split(text, separator), separator
+        return _collect(_split(text, separator), path, most), separator
     except csv.Error as error:
         raise InputError(f"{path}: is not a table: {error}; is a quote left open?") from None
 
 
+def _check_size(path: Path, rows: int, cells: int, most: int) -> None:
+    if rows > most:
+        raise TooManyRows(f"{path}: has more than the limit of {most:,} rows")
+    if cells > MAX_CELLS:
+        raise InputError(f"{path}: has more than the limit of {MAX_CELLS:,} cells")
+
+
+def _collect(numbered: Iterable[tuple[int, Sequence[object]]], path: Path, most: int) -> Rows:
+    """Stops as soon as the table is too large. A short row counts as long as the longest."""
+    rows: Rows = {}
+    width = seen = 0
+    for line, values in numbered:
+        width, seen = max(width, len(values)), seen + len(values)
+        if width > MAX_COLUMNS:
+            raise InputError(
+                f"{path}: line {line} has more than the limit of {MAX_COLUMNS:,} cells"
+            )
+        row = [_cell(value) if value is not None else "" for value in values]
+        if row.count("") < len(row):
+            rows[line] = row
+        _check_size(path, line, seen, MAX_ROWS)
+        _check_size(path, len(rows), len(rows) * width, most)
+    return rows
+
+
 def _tidy(text: str) -> str:
-    return " ".join(re.sub("[\ufeff\u200b]", "", text).split())
+    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
 
 
-def _split(text: str, separator: str) -> Rows:
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # No cell holds the unit separator, so with it each line is one cell.
     reader = csv.reader(io.StringIO(text), delimiter=separator or "\x1f", skipinitialspace=True)
-    numbered = [(reader.line_num, [_tidy(cell) for cell in row]) for row in reader]
-    return {line: list(row) for line, row in numbered if any(row)}
+    return ((reader.line_num, row) for row in reader)
 
 
 def _separator(text: str) -> str:
@@ -108,7 +145,7 @@ def _separator(text: str) -> str:
     return next((separator for separator in "\t;|" if bare and separator in bare[-1]), "")
 
 
-def _workbook_rows(data: bytes, path: Path, name: str | None) -> Rows:
+def _workbook_rows(data: bytes, path: Path, name: str | None, most: int) -> Rows:
     import openpyxl
 
     try:
@@ -117,7 +154,7 @@ def _workbook_rows(data: bytes, path: Path, name: str | None) -> Rows:
             > 5 * MAX_BYTES
         ):
             raise InputError(
-                f"{path}: unpacks to more than the limit of {5 * MAX_BYTES // 10**6} MB"
+                f"{path}: unpacks to more than the limit of {5 * MAX_BYTES // 10**6:,} MB"
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles, which we don't read.
@@ -126,8 +163,7 @@ def _workbook_rows(data: bytes, path: Path, name: str | None) -> Rows:
         for sheet in book.worksheets:
             if name == sheet.title or (name is None and sheet.sheet_state == "visible"):
                 sheet.reset_dimensions()
-                rows = enumerate(([_cell(value) for value in row] for row in sheet.values), 1)
-                sheets[sheet.title] = {line: row for line, row in rows if any(c != "" for c in row)}
+                sheets[sheet.title] = _collect(enumerate(sheet.values, 1), path, most)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
@@ -145,6 +181,8 @@ def _workbook_rows(data: bytes, path: Path, name: str | None) -> Rows:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, str):
+        return _tidy(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if isinstance(value, datetime):

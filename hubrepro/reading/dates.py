@@ -16,6 +16,7 @@ DATE = re.compile(
     re.IGNORECASE,
 )
 CLOCK = re.compile(r"\d{1,2}(:\d\d| ?[ap]m\b)", re.IGNORECASE)
+_LONGEST = 200
 _ZONES = {"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3}
 
 
@@ -26,7 +27,7 @@ def start_of(text: str) -> str:
 
 def parse(text: str, dayfirst: bool) -> datetime | None:
     """None unless the text is a date in just that order."""
-    if not (match := DATE.match(text)):
+    if len(text) > _LONGEST or not (match := DATE.match(text)):
         return None
     text = text[match.start("date") :]
     text = re.sub(r"(?<= \d\d)\.(?=\d\d$)", ":", text)
@@ -45,7 +46,11 @@ def parse(text: str, dayfirst: bool) -> datetime | None:
         found.day if dayfirst else found.month
     ):
         return None
-    return found + timedelta(days=ends_day)
+    try:
+        found.utcoffset()  # dateutil accepts an offset of days, which fails only when it is used.
+        return found + timedelta(days=ends_day)
+    except (ValueError, OverflowError):
+        return None
 
 
 def _offset(name: str | None, seconds: int | None) -> int | None:

@@ -65,5 +65,10 @@ def ordered(
 ) -> Ordered:
     table = pd.DataFrame(columns, index=range(len(sheet.lines)))
     zone = zone_named(timezone, str(sheet.path))
-    rows, stamps = in_order(sheet, table.isna().all(axis=1).to_numpy(), zone, dayfirst)
+    try:
+        rows, stamps = in_order(sheet, table.isna().all(axis=1).to_numpy(), zone, dayfirst)
+    except InputError:
+        raise
+    except (OverflowError, ValueError) as error:
+        raise InputError(f"{sheet.path}: a stamp or its zone is out of range: {error}") from None
     return Ordered(table.iloc[rows].set_axis(range(len(rows)) if stamps is None else stamps), rows)

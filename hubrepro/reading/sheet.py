@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -11,7 +12,7 @@ import numpy as np
 
 from hubrepro.errors import InputError
 from hubrepro.reading import numbers
-from hubrepro.reading.cells import Cell, Rows, read_rows
+from hubrepro.reading.cells import MAX_ROWS, Cell, Rows, read_rows
 from hubrepro.reading.dates import CLOCK, DATE
 
 _UNIT = re.compile(r"[\[(].*[\])]|-|%|°\w|p\.?u\.?|units?|.*\b[kMG]Wh?\b.*|m/s|EUR|USD|h", re.I)
@@ -43,9 +44,11 @@ class Sheet:
     decimal: str | None
 
     def find(self, name: str) -> str | None:
-        if name in self.cells:
-            return name
-        return next((column for column in self.cells if loosely(column) == loosely(name)), None)
+        return name if name in self.cells else self._loose_names.get(loosely(name))
+
+    @cached_property
+    def _loose_names(self) -> dict[str, str]:
+        return {loosely(column): column for column in reversed(self.cells)}
 
     def place(self, row: int | np.integer, column: str) -> str:
         return f"{self.path}: line {self.lines[row]}, column '{column}'"
@@ -82,32 +85,39 @@ class Sheet:
                 values.append(value)
         return np.array(values)
 
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        numeric = (found for name, found in self._readings.items() if self.is_numeric(name))
+        return set().union(*map(numbers.marks_shown, numeric))
+
     def _decimal_mark(self, column: str) -> str | None:
         if self.decimal:
             return self.decimal
         if shown := [next(iter(found)) for found in self._readings[column] if len(found) == 1]:
             return max(".,", key=shown.count)
-        numeric = (found for name, found in self._readings.items() if self.is_numeric(name))
-        elsewhere = set().union(*map(numbers.marks_shown, numeric))
-        if len(elsewhere) == 1:
-            return elsewhere.pop()
+        if len(self._marks_shown) == 1:
+            return next(iter(self._marks_shown))
         # Where commas part the cells, a point is a decimal point.
         return "." if self.separator == "," and "," not in "".join(self.texts(column)) else None
 
 
 def read_sheet(
-    path: Path, decimal: str | None = None, encoding: str | None = None, sheet: str | None = None
+    path: Path,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    most_rows: int = MAX_ROWS,
 ) -> Sheet:
     if decimal not in (None, ".", ","):
         raise InputError(f'{path}: decimal: must be "." or ",", not {decimal!r}')
-    rows, separator = read_rows(path, encoding, sheet)
+    rows, separator = read_rows(path, encoding, sheet, most_rows)
     columns = _value_columns(rows.values())
     if not columns:
         raise InputError(f"{path}: {'holds no numbers' if rows else 'the file is empty'}")
     start = _header_line(rows, columns, path)
     header = [f"{cell:g}" if isinstance(cell, float) else cell.lstrip("# ") for cell in rows[start]]
-    for name in header:
-        if name and header.count(name) > 1:
+    for name, count in Counter(header).items():
+        if name and count > 1:
             raise InputError(f"{path}: line {start}: two columns are named '{name}'")
     body = _body(
         {line: row for line, row in rows.items() if line > start and row != rows[start]}, columns
@@ -144,7 +154,7 @@ def _text_count(row: list[Cell], columns: list[int]) -> int:
 
 
 def _is_units(row: list[Cell]) -> bool:
-    return all(cell == "" or (_UNIT.fullmatch(str(cell)) and len(str(cell)) < 12) for cell in row)
+    return all(cell == "" or (len(str(cell)) < 12 and _UNIT.fullmatch(str(cell))) for cell in row)
 
 
 def _header_line(rows: Rows, columns: list[int], path: Path) -> int:
@@ -171,12 +181,12 @@ def _header_line(rows: Rows, columns: list[int], path: Path) -> int:
 
 def _body(rows: Rows, columns: list[int]) -> Rows:
     """Without comments, a row of units at the top, and notes or totals at the foot."""
-    lines = [line for line, row in rows.items() if not re.match(r"#(\s|$|[a-z])", str(row[0]))]
+    lines = deque(line for line, row in rows.items() if not re.match(r"#(\s|$|[a-z])", str(row[0])))
     while lines and not any(map(_is_value, rows[lines[0]])):
         # A row of dashes is data that is missing, unless its first cell is blank too.
         if not _text_count(rows[lines[0]], columns) and rows[lines[0]][0]:
             break
-        del lines[0]
+        lines.popleft()
     while lines:
         row = rows[lines[-1]]
         first = next(cell for cell in row if cell != "")
@@ -194,5 +204,5 @@ def _body(rows: Rows, columns: list[int]) -> Rows:
         is_stamp = _is_text(first) and str(first).endswith(":") and _text_count(row, columns)
         if not (is_note or is_total or is_stamp):
             break
-        del lines[-1]
+        lines.pop()
     return {line: rows[line] for line in lines}
