@@ -9,8 +9,8 @@ import pandas as pd
 from pydantic import ConfigDict
 
 from hubrepro.case.fields import Column, Profile, Table
-from hubrepro.case.scenario_set import Scenarios, read_only, single_scenario
-from hubrepro.case.schema import KINDS, Layout, parse_layout
+from hubrepro.case.scenario_set import MAX_VALUES, Scenarios, read_only, single_scenario
+from hubrepro.case.schema import KINDS, MAX_STEPS, Layout, parse_layout
 from hubrepro.errors import InputError, suggest
 
 ProfileKey = tuple[str, str, str]
@@ -43,12 +43,14 @@ class Case(Layout):
             if length != layout.steps:
                 raise InputError(f"{source}: {what} has {length} steps, but steps = {layout.steps}")
         columns = {name: series[name].to_numpy() for name in series} | dict(scenarios.columns)
-        profiles = {}
+        profiles, total = {}, 0
         for key, profile in layout.profile_specs():
             place = f"{source}: {'.'.join(key)}"
             values = _resolve(profile, columns, place)
+            if (total := total + values.size) > MAX_VALUES:
+                raise InputError(f"{place}: the profiles pass the limit of {MAX_VALUES:,} values")
+            _check_values(np.atleast_2d(values), key[0] == "markets", scenarios, place)
             profiles[key] = np.broadcast_to(values, (len(scenarios), layout.steps))
-            _check_values(profiles[key], key[0] == "markets", scenarios, place)
         steps = pd.RangeIndex(1, layout.steps + 1, name="step")
         return cls.model_construct(
             **{field: getattr(layout, field) for field in Layout.model_fields},
@@ -72,8 +74,12 @@ class Case(Layout):
                 if new.ndim == 2 and path[-1] in getattr(KINDS.get(path[0]), "profile_fields", ()):
                     columns[".".join(path)] = np.asarray(new)
                     return Column(".".join(path))
+                if new.size > MAX_STEPS:
+                    place = f"{self.source}: {'.'.join(path)}"
+                    raise InputError(f"{place}: has {new.size:,} values, but steps = {self.steps}")
                 return new.tolist()
-            if not isinstance(new, Mapping):
+            # No key lies deeper than a profile's scale, so the schema refuses what is left.
+            if not isinstance(new, Mapping) or len(path) > 3:
                 return new
             old = asdict(old) if isinstance(old, Column) and "column" not in new else old
             merged = dict(old) if isinstance(old, Table | Mapping) else {}
@@ -101,7 +107,7 @@ class Case(Layout):
                 raise InputError(f"{place} is not in the case; {suggest(str(name), known)}")
             try:
                 series[name] = np.broadcast_to(np.asarray(values, dtype=float), self.steps)
-            except ValueError:
+            except (OverflowError, TypeError, ValueError):
                 raise InputError(f"{place} needs {self.steps} numbers, one per step") from None
         kept = {name: rows for name, rows in self.scenarios.columns.items() if name not in columns}
         return self.assemble(
@@ -133,7 +139,8 @@ def _resolve(profile: Profile, columns: Mapping[str, np.ndarray], place: str) ->
             f"{place}: neither the series nor the scenarios have a column '{profile.column}'; "
             f"{suggest(profile.column, columns)}"
         )
-    return read_only(columns[profile.column] * profile.scale)
+    with np.errstate(over="ignore", invalid="ignore"):  # The caller names the step.
+        return read_only(columns[profile.column] * profile.scale)
 
 
 def _check_values(values: np.ndarray, is_price: bool, scenarios: Scenarios, place: str) -> None:

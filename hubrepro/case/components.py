@@ -1,11 +1,14 @@
 """The components of a hub, as the case format defines them."""
 
 from itertools import pairwise
-from typing import ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from hubrepro.case.fields import Flag, Name, NonNegative, Number, Positive, Profile, Share, Table
+
+MAX_CORNERS = 1_000
+_POINTS = Field(min_length=1, fail_fast=True)
 
 
 class Node(Table):
@@ -129,12 +132,12 @@ class Unit(AtNode):
     total_efficiency: Positive | None = None
     heat_node: Name | None = None
     heat_ratio: NonNegative | None = None
-    region: tuple[tuple[NonNegative, NonNegative], ...] | None = Field(None, min_length=1)
+    region: Annotated[tuple[tuple[NonNegative, NonNegative], ...], _POINTS] | None = None
     marginal_cost: Number = 0.0
     no_load_cost: Number = 0.0
     startup_cost: Number = 0.0
     shutdown_cost: Number = 0.0
-    cost_curve: tuple[tuple[NonNegative, Number], ...] | None = Field(None, min_length=1)
+    cost_curve: Annotated[tuple[tuple[NonNegative, Number], ...], _POINTS] | None = None
     ramp_up: NonNegative | None = None
     ramp_down: NonNegative | None = None
     startup_limit: NonNegative | None = None
@@ -150,6 +153,8 @@ class Unit(AtNode):
         self._check_pairing("heat_node", "heat_ratio", "region")
         if self.max_output is None and self.region is None:
             raise ValueError("a unit needs max_output, unless it has a region")
+        if len(self.region or ()) > MAX_CORNERS:
+            raise ValueError(f"region has more than the limit of {MAX_CORNERS:,} corners")
         low, high = self.output_range
         if low > high:
             limits = "min_output, max_output and region" if self.region else "min_output"

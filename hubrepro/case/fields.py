@@ -1,6 +1,7 @@
 """The kinds of value that a case file holds."""
 
 import math
+import reprlib
 from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any
@@ -29,9 +30,28 @@ class Column:
     scale: float = 1.0
 
 
+class _Brief(reprlib.Repr):
+    def repr_int(self, value: int, level: int) -> str:
+        # Python refuses to print a very long integer.
+        return repr(value) if value.bit_length() < 100 else "an integer of over 29 digits"
+
+
+def brief(value: Any) -> str:
+    """A value as a message shows it, however long or deep it is."""
+    return _Brief().repr(value)
+
+
+def is_finite(value: Any) -> bool:
+    """Whether it is a number that a float can hold."""
+    try:
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    except OverflowError:
+        return False
+
+
 def _finite(value: Any, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise ValueError(f"{what} must be a finite number, not {value!r}")
+    if not is_finite(value):
+        raise ValueError(f"{what} must be a finite number, not {brief(value)}")
     return float(value)
 
 

@@ -1,8 +1,8 @@
 """Find a case and read its files."""
 
 import os
-import tomllib
 import warnings
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,12 +10,12 @@ import pandas as pd
 from pydantic import ValidationError
 
 from hubrepro.case.case import Case
-from hubrepro.case.fields import Column
+from hubrepro.case.fields import Column, brief
 from hubrepro.case.scenario_set import single_scenario
-from hubrepro.case.schema import FORMAT, explain, misspelt_nodes, parse_layout
+from hubrepro.case.schema import FORMAT, MOST_FAULTS, explain, misspelt_nodes, parse_layout
 from hubrepro.case.tables import ScenariosFile, SeriesFile, read_scenarios_file, read_series_file
+from hubrepro.case.toml_file import read_toml
 from hubrepro.errors import InputError, suggest
-from hubrepro.reading.cells import read_text
 
 Source = TypeVar("Source", bound=ScenariosFile)
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -27,20 +27,15 @@ def shipped_cases() -> list[str]:
     return sorted(path.parent.name for path in DATA.glob("*/case.toml"))
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError, OverflowError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
-
-
 def load_case(case: str | os.PathLike[str]) -> Case:
     """Read a case from its TOML file, from a folder that has a case.toml, or by shipped name."""
     path = _locate(case)
     content = read_toml(path)
     version = content.pop("format", None)
     if type(version) is not int or version != FORMAT:
-        found = "is missing" if version is None else f"{version!r} is not known to this release"
+        found = (
+            "is missing" if version is None else f"{brief(version)} is not known to this release"
+        )
         raise InputError(f"{path}: format: {found}; it reads format = {FORMAT}")
     series_file = _pop_file(content, "series", SeriesFile, path)
     scenarios_file = _pop_file(content, "scenarios", ScenariosFile, path)
@@ -56,13 +51,13 @@ def load_case(case: str | os.PathLike[str]) -> Case:
     if series_file:
         series = read_series_file(series_file, path.parent, layout, needed, set(scenarios.columns))
     loaded = Case.assemble(layout, series, scenarios, str(path))
-    for name in scenarios.columns:
-        # A misspelt column would otherwise leave every scenario the same, in silence.
-        if name not in needed and name not in series:
-            hint = suggest(name, sorted(needed))
-            warnings.warn(
-                f"{path}: no profile uses the scenarios' column '{name}'; {hint}", stacklevel=2
-            )
+    # A misspelt column would otherwise leave every scenario the same, in silence.
+    unused = (name for name in scenarios.columns if name not in needed and name not in series)
+    for name in islice(unused, MOST_FAULTS):
+        hint = suggest(name, sorted(needed))
+        warnings.warn(
+            f"{path}: no profile uses the scenarios' column '{name}'; {hint}", stacklevel=2
+        )
     return loaded
 
 
@@ -87,7 +82,7 @@ def _pop_file(
         return None
     given = content.pop(key)
     if not isinstance(given, str | dict):
-        raise InputError(f"{case_file}: {key}: should be a file name, not {given!r}")
+        raise InputError(f"{case_file}: {key}: should be a file name, not {brief(given)}")
     try:
         return form.model_validate({"file": given} if isinstance(given, str) else given)
     except ValidationError as error:

@@ -11,6 +11,9 @@ from hubrepro.errors import InputError
 
 # Lets three scenarios be written as 0.333333 each.
 _PROBABILITY_TOLERANCE = 1e-5
+MAX_SCENARIOS = 4_000_000
+# Of a set's columns, and of a case's profiles: 800 MB.
+MAX_VALUES = 100_000_000
 
 
 def read_only(values: ArrayLike) -> np.ndarray:
@@ -18,6 +21,20 @@ def read_only(values: ArrayLike) -> np.ndarray:
     array = np.array(values, dtype=float)
     array.flags.writeable = False
     return array
+
+
+def _checked_copies(columns: Mapping[str, ArrayLike]) -> dict[str, np.ndarray]:
+    arrays, total = {}, 0
+    for name, values in columns.items():
+        try:
+            total += np.size(values)
+            if total <= MAX_VALUES:
+                arrays[name] = read_only(values)
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"column '{name}' is not a table of numbers: {error}") from None
+    if total > MAX_VALUES:
+        raise InputError(f"the scenarios hold {total:,} values, over the limit of {MAX_VALUES:,}")
+    return arrays
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -36,11 +53,16 @@ class Scenarios:
         columns: Mapping[str, ArrayLike],
         probabilities: Mapping[str, float] | pd.Series | None = None,
     ) -> None:
-        arrays = {name: read_only(values) for name, values in columns.items()}
+        arrays = _checked_copies(columns)
+        count = len(np.atleast_2d(next(iter(arrays.values())))) if arrays else 1
+        if count > MAX_SCENARIOS:
+            raise InputError(f"{count:,} scenarios are over the limit of {MAX_SCENARIOS:,}")
         if probabilities is None:
-            count = len(np.atleast_2d(next(iter(arrays.values())))) if arrays else 1
             probabilities = {f"s{number}": 1 / count for number in range(1, count + 1)}
-        weights = pd.Series(probabilities, dtype=float, name="probability").rename(index=str)
+        try:
+            weights = pd.Series(probabilities, dtype=float, name="probability").rename(index=str)
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"the probabilities are not all numbers: {error}") from None
         if weights.index.has_duplicates:
             raise InputError("two scenarios have the same name")
         for name, weight in weights[~(weights > 0)].items():
@@ -72,7 +94,7 @@ class Scenarios:
 
     def only(self, name: str) -> "Scenarios":
         """The named scenario, as a certainty."""
-        row = self.names.index(name)
+        row = self.probabilities.index.get_loc(name)
         return Scenarios({key: values[[row]] for key, values in self.columns.items()}, {name: 1.0})
 
     def to_frame(self) -> pd.DataFrame:

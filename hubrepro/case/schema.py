@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from itertools import islice
 from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
@@ -19,11 +20,15 @@ from hubrepro.case.components import (
     Storage,
     Unit,
 )
-from hubrepro.case.fields import Name, Positive, Profile, Table
+from hubrepro.case.fields import Name, Positive, Profile, Table, brief
 from hubrepro.errors import InputError, suggest
 
 FORMAT = 1
 MAX_STEPS = 200_000
+# Steps × points of regions and cost curves: each is a variable.
+MAX_POINTS = 4_000_000
+# More in one message would help nobody, and each hint takes a search.
+MOST_FAULTS = 20
 KINDS: dict[str, type[Component]] = {
     "units": Unit,
     "renewables": Renewable,
@@ -35,6 +40,8 @@ KINDS: dict[str, type[Component]] = {
 }
 # 0.3 / 0.1 is 2.9999999999999996 steps, and must count as 3.
 _STEP_TOLERANCE = 1e-9
+# The search for misspelt nodes compares about this many letters, however large the network.
+_SPELLING_EFFORT = 2_000_000
 
 
 class Layout(Table):
@@ -77,8 +84,8 @@ class Layout(Table):
         return node in self.nodes and self.nodes[node].spill
 
     def whole_steps(self, hours: float) -> int:
-        """A duration, rounded up to whole steps."""
-        return max(0, math.ceil(hours / self.step_hours - _STEP_TOLERANCE))
+        """A duration, rounded up to whole steps. All that outlast the horizon count alike."""
+        return math.ceil(min(max(0, hours / self.step_hours - _STEP_TOLERANCE), self.steps + 1))
 
     def run_steps(self, load: ShiftableLoad) -> int:
         return max(1, self.whole_steps(load.duration_hours))
@@ -86,7 +93,7 @@ class Layout(Table):
     def possible_starts(self, load: ShiftableLoad) -> range:
         """The steps, counted from 1, in which a shiftable load may start."""
         opens, closes = load.window
-        last = min(self.steps, math.floor(closes / self.step_hours + _STEP_TOLERANCE))
+        last = math.floor(min(self.steps, closes / self.step_hours + _STEP_TOLERANCE))
         return range(self.whole_steps(opens) + 1, last - self.run_steps(load) + 2)
 
 
@@ -95,11 +102,11 @@ def parse_layout(content: Mapping[str, Any], source: str) -> Layout:
     try:
         layout = Layout.model_validate(content)
     except ValidationError as error:
-        faults = [explain(fault) for fault in error.errors()]
+        faults: Iterator[str] = map(explain, error.errors(include_url=False))
     else:
-        faults = list(_faults_between_tables(layout))
-    if faults:
-        raise InputError("\n".join(f"{source}: {fault}" for fault in faults))
+        faults = _faults_between_tables(layout)
+    if lines := [f"{source}: {fault}" for fault in islice(faults, MOST_FAULTS)]:
+        raise InputError("\n".join(lines))
     return layout
 
 
@@ -109,23 +116,22 @@ def misspelt_nodes(layout: Layout) -> Iterator[str]:
     for kind, name, part in layout.components():
         for node in part.connections:
             users.setdefault(node, []).append(f"{kind}.{name}")
-    for node, (user, *others) in reversed(users.items()):
-        if not others and node not in layout.nodes:
-            # Names that differ only in their numbers, as bus1 and bus2 do, are meant to.
-            unlike = {
-                other.casefold(): other
-                for other in users
-                if re.sub(r"\d", "", other) != re.sub(r"\d", "", node)
-            }
-            for match in get_close_matches(node.casefold(), unlike, n=1, cutoff=0.66):
-                yield (
-                    f"{user}: nothing else is connected to node '{node}'; did you mean "
-                    f"'{unlike[match]}'? If not, declare it as [nodes.{node}]"
-                )
+    # Names that differ only in their numbers, as bus1 and bus2 do, are meant to.
+    stems = {node: re.sub(r"\d", "", node) for node in users if len(node) <= 200}
+    lonely = (
+        node for node in reversed(stems) if len(users[node]) == 1 and node not in layout.nodes
+    )
+    for node in islice(lonely, _SPELLING_EFFORT // sum(map(len, users))):
+        unlike = {other.casefold(): other for other in stems if stems[other] != stems[node]}
+        for match in get_close_matches(node.casefold(), unlike, n=1, cutoff=0.66):
+            yield (
+                f"{users[node][0]}: nothing else is connected to node '{node}'; did you mean "
+                f"'{unlike[match]}'? If not, declare it as [nodes.{node}]"
+            )
 
 
 def _faults_between_tables(layout: Layout) -> Iterator[str]:
-    connected = layout.node_names
+    connected = dict.fromkeys(layout.node_names)
     if not connected:
         yield f"the case has no components; add a table under one of {', '.join(KINDS)}"
     for node in layout.nodes:
@@ -138,6 +144,12 @@ def _faults_between_tables(layout: Layout) -> Iterator[str]:
                 f"do not hold a run of {load.duration_hours:g} h, in a horizon of "
                 f"{layout.steps} steps of {layout.step_hours:g} h"
             )
+    points = sum(len(u.region or ()) + len(u.cost_curve or ()) for u in layout.units.values())
+    if layout.steps * points > MAX_POINTS:
+        yield (
+            f"units: {layout.steps:,} steps × {points:,} points of regions and cost curves are "
+            f"over the limit of {MAX_POINTS:,}"
+        )
     for key, profile in layout.profile_specs():
         if isinstance(profile, tuple) and len(profile) != layout.steps:
             yield f"{'.'.join(key)}: has {len(profile)} values, but steps = {layout.steps}"
@@ -146,6 +158,7 @@ def _faults_between_tables(layout: Layout) -> Iterator[str]:
 def explain(fault: Mapping[str, Any], table: type[Table] | None = None) -> str:
     path = fault["loc"]
     place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+    given = brief(fault["input"])
     match fault["type"]:
         case "extra_forbidden":
             if table:
@@ -160,11 +173,13 @@ def explain(fault: Mapping[str, Any], table: type[Table] | None = None) -> str:
         case "value_error":
             cause = str(fault["ctx"]["error"])
         case "dict_type" | "model_type":
-            cause = f"should be a table, not {fault['input']!r}"
+            cause = f"should be a table, not {given}"
         case "tuple_type":
-            cause = f"should be a list, not {fault['input']!r}"
+            cause = f"should be a list, not {given}"
         case "too_long" | "too_short":
-            cause = f"the list {fault['input']!r} is {fault['type'].replace('_', ' ')}"
+            cause = f"the list {given} is {fault['type'].replace('_', ' ')}"
+        case "float_type" if type(fault["input"]) is int:
+            cause = f"must be a finite number, not {given}"
         case _:
-            cause = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
+            cause = f"{fault['msg'].removeprefix('Input ')}, not {given}"
     return f"{place}: {cause}"

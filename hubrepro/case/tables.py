@@ -10,12 +10,15 @@ import pandas as pd
 
 from hubrepro.case.fields import Flag, Name, Table
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.case.schema import Layout
+from hubrepro.case.schema import MAX_STEPS, Layout
 from hubrepro.errors import InputError, suggest
+from hubrepro.reading.cells import MAX_ROWS, TooManyRows
 from hubrepro.reading.series import Ordered, numeric_columns, ordered
 from hubrepro.reading.sheet import Sheet, loosely, read_sheet
 
 _LABELS = ("scenario", "probability", "step")
+# Unless a day is picked, each row is a step, or else a title, a comment or a note.
+_MAX_SERIES_ROWS = MAX_STEPS + 50_000
 
 
 class ScenariosFile(Table):
@@ -26,8 +29,8 @@ class ScenariosFile(Table):
     encoding: Name | None = None
     sheet: Name | None = None
 
-    def read(self, folder: Path) -> Sheet:
-        return read_sheet(folder / self.file, self.decimal, self.encoding, self.sheet)
+    def read(self, folder: Path, most_rows: int = MAX_ROWS) -> Sheet:
+        return read_sheet(folder / self.file, self.decimal, self.encoding, self.sheet, most_rows)
 
 
 class SeriesFile(ScenariosFile):
@@ -43,10 +46,11 @@ def _profiles(
 ) -> dict[str, np.ndarray]:
     """The numeric columns; those that the case uses go by the case's spelling of their names."""
     found = {name: sheet.find(name) for name in needed if loosely(name) not in labels}
-    columns = numeric_columns(sheet, [column for column in found.values() if column])
+    taken = set(filter(None, found.values()))
+    columns = numeric_columns(sheet, taken)
     others = {name: values for name, values in columns.items() if loosely(name) not in labels}
     used = {name: others[column] for name, column in found.items() if column}
-    return {name: values for name, values in others.items() if name not in found.values()} | used
+    return {name: values for name, values in others.items() if name not in taken} | used
 
 
 def _check_present(sheet: Sheet, name: str, values: np.ndarray, rows: np.ndarray) -> None:
@@ -65,7 +69,13 @@ def read_series_file(
     replaced: Collection[str],
 ) -> pd.DataFrame:
     """`replaced` are the columns that the scenarios supply, which may have gaps here."""
-    sheet = source.read(folder)
+    how_to_pick = f'; to pick one day, write series = {{ file = "{source.file}", day = ... }}'
+    try:
+        sheet = source.read(folder, MAX_ROWS if source.day else _MAX_SERIES_ROWS)
+    except TooManyRows as error:
+        if source.day:
+            raise
+        raise InputError(f"{error}, and the case has steps = {layout.steps}{how_to_pick}") from None
     series = ordered(
         sheet, _profiles(sheet, needed, ("step", "time")), source.timezone, source.dayfirst
     )
@@ -79,9 +89,7 @@ def read_series_file(
     if len(table) != layout.steps:
         what = f"{source.day} has" if source.day else "has"
         can_pick = has_stamps and not source.day and len(table) > layout.steps
-        hint = (
-            f'; to pick one day, write series = {{ file = "{source.file}", day = ... }}' * can_pick
-        )
+        hint = how_to_pick * can_pick
         raise InputError(
             f"{sheet.path}: {what} {len(table)} rows, but the case has steps = {layout.steps}{hint}"
         )

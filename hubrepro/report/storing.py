@@ -21,16 +21,18 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.case.case import Case
-from hubrepro.case.fields import Table
+from hubrepro.case.fields import Table, brief
 from hubrepro.case.scenario_set import Scenarios, read_only
 from hubrepro.case.schema import Layout, parse_layout
 from hubrepro.errors import AuditError, InputError
+from hubrepro.reading.cells import read_bytes
 from hubrepro.solving.audit import audit
 from hubrepro.solving.result import Result
 from hubrepro.solving.solvers import solver_version
 
 RESULT_FORMAT = 1
 RECORD = "result.json"
+MAX_RECORD_BYTES = 2_000_000_000
 _FILES = (
     "schedule.csv",
     "scenario_costs.csv",
@@ -158,9 +160,9 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """A saved result, audited again."""
     path = Path(folder) if Path(folder).name == RECORD else Path(folder) / RECORD
     try:
-        record = json.loads(path.read_bytes())
+        record = json.loads(read_bytes(path, MAX_RECORD_BYTES))
         if (found := record["hubrepro_result"]) != RESULT_FORMAT:
-            raise InputError(f"{path}: result format {found!r} is not known to this release")
+            raise InputError(f"{path}: result format {brief(found)} is not known to this release")
         scenarios = Scenarios(record["scenarios"], record["probabilities"])
         layout = parse_layout(record["case"], str(path))
         case = Case.assemble(layout, pd.DataFrame(record["series"]), scenarios, record["source"])
@@ -168,11 +170,19 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
             (kind, name, quantity): read_only(values)
             for kind, name, quantity, values in record["schedule"]
         }
+        if {values.shape for values in arrays.values()} != {(len(scenarios), case.steps)}:
+            raise ValueError("the schedule lacks a value for some scenario and step")
         audit(case, arrays, np.array(list(record["scenario_costs"].values())))
         return Result(case=case, _arrays=arrays, **{field: record[field] for field in _SUMMARY})
-    except OSError as error:
-        raise InputError(f"{path}: can't be read: {error.strerror}") from None
     except InputError:
         raise
-    except (AuditError, AttributeError, LookupError, TypeError, ValueError) as error:
+    except (
+        AuditError,
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
         raise InputError(f"{path}: is damaged, or is no saved result: {error}") from None

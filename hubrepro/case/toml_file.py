@@ -1,0 +1,41 @@
+"""Read a TOML file, once it is known not to swamp the parser."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from hubrepro.errors import InputError
+from hubrepro.reading.cells import read_text
+
+# The largest model that may be built has 8,000,000 prices.
+MAX_ITEMS = 10_000_000
+# A string may be left open here, so that nothing is scanned twice.
+_TEXT = re.compile(
+    r'"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']++|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]++|\\.)*+"?'
+    r"|'[^'\n]*+'?|#.*"
+)
+# The parser's work on either grows with the square of its length.
+_OVERSIZED = {
+    "a key has more than 10 parts": re.compile(r"(?:\.[ \t]*+[\w-]++[ \t]*+){10}"),
+    "a number has more than 1,000 digits": re.compile(r"(?<![\w-])-?\d\w{1000}"),
+}
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    if sum(map(text.count, ",=\n")) > MAX_ITEMS:
+        raise InputError(f"{path}: has more than the limit of {MAX_ITEMS:,} lines and values")
+    bare = _TEXT.sub(lambda found: "x" + "\n" * found[0].count("\n"), text)
+    for cause, pattern in _OVERSIZED.items():
+        if found := pattern.search(bare):
+            line = bare.count("\n", 0, found.start()) + 1
+            raise InputError(f"{path}: line {line}: {cause}")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: lists or tables are nested too deeply") from None
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
