@@ -48,12 +48,11 @@ def _method_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _solve(arguments: argparse.Namespace) -> None:
     from hubrepro.methods.catalogue import solve
-    from hubrepro.report.storing import staging
+    from hubrepro.report.storing import check_folder
 
     if arguments.out:
         os.environ["MPLBACKEND"] = "agg"
-        with staging(arguments.out):
-            pass  # Finds a folder that can't be written now, not after a long solve.
+        check_folder(arguments.out)  # Now, not after a long solve.
     settings = {name: getattr(arguments, name) for name in ("solver", "gap", "time_limit")}
     result = solve(arguments.case, arguments.method, **settings, **_method_options(arguments))
     if arguments.out:

@@ -25,6 +25,7 @@ PAGES = sorted((ROOT / "book").glob("*.md"))
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 LAYERS = [
     "errors",
+    "writing",
     "reading",
     "case",
     "model",

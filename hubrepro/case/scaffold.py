@@ -12,6 +12,7 @@ from hubrepro.case.loading import DATA, load_case
 from hubrepro.case.schema import KINDS
 from hubrepro.errors import InputError
 from hubrepro.reading.cells import read_bytes, read_text
+from hubrepro.writing import drafting
 
 STARTER = Path(__file__).parent / "starter"
 COMMENTS = {
@@ -84,7 +85,7 @@ def new_case(folder: Path, template: str | None = None) -> list[Path]:
     files["case.toml"] = tomlkit.dumps(document).encode()
     if is_shipped:
         files["NOTICE.md"] = read_bytes(DATA / "series" / "NOTICE.md")
-    return _create({folder / name: content for name, content in files.items()})
+    return _create(folder, files)
 
 
 def _add_comments(document: Any) -> None:
@@ -100,21 +101,11 @@ def _add_comments(document: Any) -> None:
                 explained.add(key)
 
 
-def _create(files: dict[Path, bytes]) -> list[Path]:
-    for path in files:
-        if os.path.lexists(path):
-            raise InputError(f"{path}: exists already, so nothing was written; choose a new folder")
-    written = []
-    try:
-        for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("xb") as file:
-                written.append(path)
-                file.write(content)
-    except BaseException as error:
-        for done in written:
-            done.unlink()
-        if isinstance(error, OSError):
-            raise InputError(f"{path}: can't be written: {error.strerror}") from None
-        raise
-    return written
+def _create(folder: Path, files: dict[str, bytes]) -> list[Path]:
+    paths = [folder / name for name in files]
+    for path in filter(os.path.lexists, paths):
+        raise InputError(f"{path}: exists already, so nothing was written; choose a new folder")
+    with drafting(folder, list(files)) as draft:
+        for name, content in files.items():
+            (draft / name).write_bytes(content)
+    return paths

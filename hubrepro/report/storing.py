@@ -8,10 +8,6 @@ import json
 import os
 import platform
 import re
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -29,6 +25,7 @@ from hubrepro.reading.cells import read_bytes
 from hubrepro.solving.audit import audit
 from hubrepro.solving.result import Result
 from hubrepro.solving.solvers import solver_version
+from hubrepro.writing import drafting
 
 RESULT_FORMAT = 1
 RECORD = "result.json"
@@ -45,46 +42,24 @@ _SUMMARY = ("status", "method", "options", "objective", "gap", "solver", "detail
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> None:
-    with staging(Path(folder)) as draft:
+    check_folder(Path(folder))
+    with drafting(Path(folder), _FILES) as draft:
         _write(result, draft)
-        moves = [(draft / name, Path(folder) / name) for name in _FILES]
-        try:
-            _move(moves)
-        except KeyboardInterrupt:
-            _move(moves)  # A few renames are left; stopping here would mix two results.
-            raise
 
 
-def _move(moves: list[tuple[Path, Path]]) -> None:
-    for draft, final in moves:
-        if draft.exists():
-            draft.replace(final)
-
-
-@contextmanager
-def staging(folder: Path) -> Iterator[Path]:
-    """A scratch folder inside `folder`, once it is known that a result may be written there."""
-    made, draft = not os.path.lexists(folder), None
-    try:
+def check_folder(folder: Path) -> None:
+    """Raise an InputError unless a result may be written there."""
+    with drafting(folder, ()):
         taken = [folder / name for name in _FILES if os.path.lexists(folder / name)]
         if taken and not _is_ours(folder / RECORD):
             raise InputError(
                 f"{taken[0]}: exists, and is no result of this release; choose another folder"
             )
         for path in taken:
-            path.open("r+b").close()  # On Windows, a spreadsheet program may be holding it.
-        folder.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(prefix=".saving-", dir=folder))
-        yield draft
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or folder}: can't be written: {error.strerror}"
-        ) from None
-    finally:
-        if draft:
-            shutil.rmtree(draft, ignore_errors=True)
-            if made and not any(folder.iterdir()):
-                folder.rmdir()
+            try:
+                path.open("r+b").close()  # On Windows, a spreadsheet program may be holding it.
+            except OSError as error:
+                raise InputError(f"{path}: can't be written: {error.strerror}") from None
 
 
 def _is_ours(record: Path) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 
 from hubrepro.errors import InputError
 from hubrepro.solving.solvers import solver_version
+from hubrepro.writing import write_whole
 
 _LIBRARIES = ("numpy", "pyomo")
 _PACKAGE = Path(__file__).parent.parent
@@ -41,14 +42,3 @@ def recall(path: Path | None) -> Any:
 def keep(path: Path | None, content: Any) -> None:
     if path is not None:
         write_whole(path, json.dumps(content))
-
-
-def write_whole(path: Path, text: str) -> None:
-    """The file is on disk whole, or not at all."""
-    draft = path.with_suffix(".draft")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8", newline="\n")
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: can't be written: {error.strerror}") from None
