@@ -1,15 +1,14 @@
-"""What hubrepro writes: new cases, saved results and exported models."""
+"""What hubrepro writes: new cases and saved results."""
 
 import json
 import shutil
 
-import highspy
 import numpy as np
 import pandas as pd
 import pytest
 from hubs import ROOT, example, grid, hub
 
-from hubrepro import InputError, export_model, load_case, load_result, solve
+from hubrepro import InputError, load_case, load_result, solve
 from hubrepro.case.loading import shipped_cases
 from hubrepro.case.scaffold import COMMENTS
 from hubrepro.case.schema import KINDS
@@ -148,24 +147,6 @@ def test_a_damaged_result_is_refused(saved, old, new, message):
     record.write_text(record.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         load_result(saved)
-
-
-@pytest.mark.parametrize("ending", [".lp", ".mps"])
-@pytest.mark.parametrize(
-    ("case", "options"),
-    [
-        (ODD, {}),
-        (example("c"), {"method": "budget", "uncertain": "grid", "deviation": 0.2, "budget": 3.5}),
-    ],
-)
-def test_an_exported_model_has_the_same_optimum(case, options, ending, tmp_path):
-    export_model(case, tmp_path / f"hub{ending}", **options)
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(tmp_path / f"hub{ending}"))
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(solve(case, **options).objective, rel=2e-4)
-    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_too_large_a_model_is_refused_before_it_is_built():

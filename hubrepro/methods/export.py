@@ -2,8 +2,8 @@
 
 import os
 import re
-import tempfile
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,33 @@ from hubrepro.errors import InputError
 from hubrepro.methods.catalogue import METHODS, checked_options
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.run import Run
+from hubrepro.writing import drafting
+
+# CBC reads names of 100 characters, and a label may yet gain a number and a row's prefix.
+_LONGEST = 80
+# What a reader would take for a number, a keyword, or the variable that Pyomo adds.
+_RESERVED = re.compile(
+    r"$|\d|inf|nan|(e\d*|st|subject|such|(min|max)(imi[sz]e|imum)?|bounds?|free|bin(ary|aries)?"
+    r"|gen(erals?)?|int(egers?)?|semis?|sos[12]?|end|name|objsense|one_var_constant)$",
+    re.IGNORECASE,
+)
+
+
+class _Labeller:
+    """Gives each variable and row a name of its own, which CBC, GLPK and HiGHS can all read."""
+
+    def __init__(self) -> None:
+        self._seen: Counter[str] = Counter()
+
+    def __call__(self, component: Any) -> str:
+        label = re.sub(r"[^A-Za-z0-9]+", "_", component.getname(fully_qualified=True)).strip("_")
+        if _RESERVED.match(label):
+            label = f"x_{label}"
+        if len(label) > _LONGEST:
+            # The start has the component, and the end has the step.
+            label = f"{label[: _LONGEST // 2]}_{label[1 - _LONGEST // 2 :]}"
+        self._seen[label] += 1
+        return label if self._seen[label] == 1 else f"{label}.{self._seen[label]}"
 
 
 class _Written(Exception):
@@ -23,18 +50,10 @@ class _Exporting(Run):
     path: Path
 
     def attempt(self, model: Any = None) -> None:
-        seen: Counter[str] = Counter()
-
-        def label(component: Any) -> str:
-            # The formats allow few characters, so names that differ only in others get a number.
-            plain = re.sub(r"[^A-Za-z0-9]+", "_", component.getname(fully_qualified=True))[
-                :200
-            ].strip("_")
-            seen[plain] += 1
-            return plain if seen[plain] == 1 else f"{plain}.{seen[plain]}"
-
-        extra = {"skip_objective_sense": True} if self.path.suffix == ".mps" else {}
-        self.model.write(str(self.path), io_options={"labeler": label} | extra)
+        name, form = self.path.name, self.path.suffix.lower()[1:]
+        extra = {"skip_objective_sense": True} if form == "mps" else {}
+        with drafting(self.path.parent, [name]) as draft:
+            self.model.write(str(draft / name), form, io_options={"labeler": _Labeller()} | extra)
         raise _Written
 
 
@@ -48,15 +67,11 @@ def export_model(
     path, options = Path(path), checked_options(method, options)
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path}: the name must end in .lp or .mps")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises on too long a name)
+        raise InputError(f"{path}: can't be written: there is no folder {path.parent}")
     if method.startswith("igdt") or options.get("decompose"):
         raise InputError("IGDT and decomposition solve many models, so there is no one to export")
     run = _Exporting(case if isinstance(case, Case | Hub) else load_case(case), "highs")
-    try:
-        with tempfile.TemporaryDirectory(prefix=".saving-", dir=path.parent) as draft:
-            run.path = Path(draft) / f"model{path.suffix.lower()}"
-            try:
-                METHODS[method](run, **options)
-            except _Written:
-                run.path.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: can't be written: {error.strerror}") from None
+    run.path = path
+    with suppress(_Written):
+        METHODS[method](run, **options)
