@@ -1,13 +1,15 @@
-"""Let nbval compare a marked number by value, within the tolerance that its cell gives it."""
+"""Let nbval compare a marked number by value, and hand its run on to the book's build."""
 
 import os
 from copy import deepcopy
 
 # Builds the font cache now; on a new machine the first notebook would announce it.
 import matplotlib.font_manager  # noqa: F401
-from nbval.plugin import IPyNbCell
+import pytest
+from nbval.plugin import IPyNbCell, IPyNbFile
 
 from hubrepro.report.tolerance import METADATA_KEY, reconcile
+from scripts.nbval_cache import RecordedNotebook
 
 # nbval compares standard error like any other output.
 os.environ["TQDM_DISABLE"] = "1"
@@ -32,3 +34,20 @@ def compare_values(cell, new, stored, skip_compare=None):
 
 # nbval has no hook for this.
 IPyNbCell.compare_outputs = compare_values
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collect_file(file_path, parent):
+    found = yield
+    if any(isinstance(one, IPyNbFile) for one in found):
+        return [RecordedNotebook.from_parent(parent, path=file_path)]
+    return found
+
+
+def pytest_runtest_makereport(item, call):
+    if (
+        isinstance(item, IPyNbCell)
+        and call.when == "call"
+        and call.excinfo is None
+    ):
+        item.parent.note_pass(item.cell_num)

@@ -1,1 +1,5 @@
 """Maintainers' commands; run each as `python -m scripts.NAME`."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent

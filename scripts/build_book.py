@@ -11,9 +11,10 @@ import sys
 import webbrowser
 
 from hubrepro.report.benchmark import speed_tables
-from scripts import notebooks, scoreboard
-from scripts.notebooks import BUILD, NOTEBOOKS, ROOT
+from scripts import ROOT, notebooks, scoreboard
+from scripts.notebooks import NOTEBOOKS
 
+BUILD = ROOT / "book" / "_build"
 SOURCE = BUILD / "source"
 
 
@@ -21,7 +22,7 @@ def gather(stored: bool) -> None:
     chapters = (
         notebooks.stored()
         if stored
-        else {path.stem: notebooks.executed(path) for path in NOTEBOOKS}
+        else {path.stem: notebook for path, notebook in notebooks.executed(NOTEBOOKS)}
     )
     shutil.rmtree(SOURCE, ignore_errors=True)
     shutil.copytree(ROOT / "book", SOURCE / "book", ignore=shutil.ignore_patterns("_build"))

@@ -9,8 +9,7 @@ import venv
 from pathlib import Path
 
 from hubrepro.case.loading import shipped_cases
-
-ROOT = Path(__file__).resolve().parent.parent
+from scripts import ROOT
 
 
 def check(source: str, folder: Path) -> None:

@@ -17,8 +17,7 @@ from hubrepro.report.benchmark import machine
 from hubrepro.report.prose import number, percent, table
 from hubrepro.solving.checkpoint import write_whole
 from hubrepro.solving.solvers import solver_version
-from scripts import notebooks, scoreboard
-from scripts.dependencies import ROOT
+from scripts import ROOT, notebooks, scoreboard
 
 PAGE = ROOT / "book" / "solvers.md"
 # Seconds for one cell. CBC has to finish; of GLPK we only ask how far it gets.

@@ -1,31 +1,25 @@
-"""Execute notebooks, remembering their outputs until something they depend on changes."""
+"""Read, write and execute the notebooks."""
 
-import ast
 import os
-import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import nbformat
+import zmq
 from nbclient import NotebookClient
 from nbformat import NotebookNode
+from traitlets.config import Config
 
 from hubrepro.report.tolerance import METADATA_KEY
-from hubrepro.solving.checkpoint import keep, recall, write_whole
+from hubrepro.solving.checkpoint import write_whole
 from hubrepro.solving.solvers import solver_name
-from scripts.dependencies import ROOT, fingerprint
+from scripts import ROOT
+from scripts.cache import Entry, Recording
 
-BUILD = ROOT / "book" / "_build"
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-# Run after the last cell: the objective and proved gap of each result that the notebook names.
-_LIST_OPTIMA = """
-import hubrepro as _hubrepro
-print({
-    f"{name}[{key}]": (float(result.objective), float(result.gap))
-    for name, value in list(globals().items()) if not name.startswith(("_", "Out"))
-    for key, result in (value if isinstance(value, dict) else {"": value}).items()
-    if isinstance(result, _hubrepro.Result)
-})
-"""
+# A kernel warns of plain TCP. Its other remedy, IPC, fails on Windows and with a long path.
+_ENCRYPTED = Config(KernelManager={"transport_encryption": "auto"} if zmq.has("curve") else {})
 
 
 def read(path: Path) -> NotebookNode:
@@ -48,13 +42,15 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def executed(path: Path) -> NotebookNode:
-    """The notebook with outputs that are true to today's code and data, and with no warning."""
-    notebook = read(path)
-    run(notebook, path.stem, solver_name(None))
-    if texts := warnings(notebook):
-        raise SystemExit(f"{path.name} gave a warning:\n" + "\n".join(texts))
-    return notebook
+def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
+    """Each notebook with outputs that are true to today's code and data, and with no warning."""
+    for count, path in enumerate(paths, 1):
+        print(f"[{count}/{len(paths)}]", end=" ")
+        notebook = read(path)
+        run(notebook, path.stem, solver_name(None))
+        if texts := warnings(notebook):
+            raise SystemExit(f"{path.name} gave a warning:\n" + "\n".join(texts))
+        yield path, notebook
 
 
 def run(
@@ -65,33 +61,36 @@ def run(
     After an error, the cells that were not reached have no execution count.
     """
     cells = code_cells(notebook)
-    key = fingerprint(cell.source for cell in cells)
-    path = BUILD / "executed" / solver / f"{name}.json"
-    record = recall(path)
-    if not record or record["key"] != key:
-        print(f"executing {name}.ipynb with {solver}", end=" ", flush=True)
-        started = time.monotonic()
-        optima = _execute(notebook, solver, cell_limit)
-        record = {"key": key, "seconds": time.monotonic() - started, "optima": optima}
-        record["outputs"] = [cell.outputs for cell in cells]
-        keep(path, record)
-        print(f"took {record['seconds']:.0f} s")
-    record = nbformat.from_dict(record)
+    entry = Entry(name, cells, solver)
+    if record := entry.recall():
+        print(f"{name}.ipynb is unchanged since it last ran on {solver}", flush=True)
+    else:
+        print(f"{name}.ipynb is running on {solver}", flush=True)
+        with closing(Recording(entry)) as recording:
+            _execute(notebook, recording, solver, cell_limit)
+            record = recording.keep(cells)
+        print(f"      took {record.seconds:.0f} s", flush=True)
     for count, (cell, outputs) in enumerate(zip(cells, record.outputs, strict=True), 1):
         cell.update(outputs=outputs, execution_count=count)
+        for output in outputs:
+            if "execution_count" in output:
+                output.execution_count = count
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     return record
 
 
-def _execute(notebook: NotebookNode, solver: str, cell_limit: int | None) -> dict[str, list[float]]:
+def _execute(
+    notebook: NotebookNode, recording: Recording, solver: str, cell_limit: int | None
+) -> None:
     # Builds the font cache now; on a new machine the kernel would announce it on standard error.
     import matplotlib.font_manager  # noqa: F401
 
     for cell in code_cells(notebook):
         cell.update(outputs=[], execution_count=None)
-    last = nbformat.v4.new_code_cell(_LIST_OPTIMA)
+    first, last = map(nbformat.v4.new_code_cell, (recording.before, recording.after))
     client = NotebookClient(
-        NotebookNode(notebook | {"cells": [*notebook.cells, last]}),
+        NotebookNode(notebook | {"cells": [first, *notebook.cells, last]}),
+        config=_ENCRYPTED,
         resources={"metadata": {"path": ROOT / "notebooks"}},
         timeout=cell_limit,
         record_timing=False,
@@ -99,7 +98,6 @@ def _execute(notebook: NotebookNode, solver: str, cell_limit: int | None) -> dic
         shutdown_kernel="immediate" if cell_limit else "graceful",
     )
     client.execute(env=os.environ | {"TQDM_DISABLE": "1", "HUBREPRO_SOLVER": solver})
-    return ast.literal_eval(last.outputs[0].text)
 
 
 def warnings(notebook: NotebookNode) -> list[str]:

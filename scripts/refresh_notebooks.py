@@ -4,8 +4,8 @@ import sys
 from pathlib import Path
 
 from hubrepro.solving.checkpoint import write_whole
-from scripts import notebooks, scoreboard
-from scripts.notebooks import NOTEBOOKS, ROOT
+from scripts import ROOT, notebooks, scoreboard
+from scripts.notebooks import NOTEBOOKS
 
 PICTURE = "book/_static/scoreboard.png"
 
@@ -18,8 +18,8 @@ def readme(chapters: scoreboard.Chapters) -> str:
 
 def main() -> None:
     named = [ROOT / "notebooks" / f"{Path(name).stem}.ipynb" for name in sys.argv[1:]]
-    for path in named or NOTEBOOKS:
-        notebooks.write(notebooks.executed(path), path)
+    for path, notebook in notebooks.executed(named or NOTEBOOKS):
+        notebooks.write(notebook, path)
     chapters = notebooks.stored()
     scoreboard.draw(chapters, ROOT / PICTURE)
     write_whole(ROOT / "README.md", readme(chapters))

@@ -18,7 +18,8 @@ from typing import Any
 import pandas as pd
 import tomlkit
 
-ROOT = Path(__file__).resolve().parent.parent
+from scripts import ROOT
+
 SIZE = 1e-10
 # Labels, counts, whole numbers of steps, and the settings that the chapters turn.
 _EXACT = {

@@ -5,27 +5,34 @@ a digest of the solver, code and data that they depend on, so that a change to t
 """
 
 import argparse
+import hashlib
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from pathlib import Path
 
 from hubrepro import HubError
 from hubrepro.papers import contest, long_run, year
+from hubrepro.solving.checkpoint import software_digest
 from hubrepro.solving.solvers import solver_name
-from scripts.dependencies import ROOT, fingerprint
+from scripts import ROOT
 
 
-def _kept(folder: Path, module: str) -> Path:
-    digest = fingerprint([f"import hubrepro.papers.{module}"])
-    return folder / f"{module}-{solver_name(None)}-{digest[:12]}"
+def inputs_digest(root: Path = ROOT) -> str:
+    """Of the solver, the library, the papers' code, and all data but the record."""
+    digest = hashlib.sha256(software_digest(solver_name(None)).encode())
+    for path in sorted([*root.glob("hubrepro/papers/**/*.py"), *root.glob("data/*/*.*")]):
+        if path.parent.name != long_run.FOLDER.name:
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
 
 
 def other_days(per_month: int, folder: Path, executor: Executor | None) -> None:
-    long_run.save_days(year.run(year.sampled_dates(per_month), executor, _kept(folder, "year")))
+    kept = folder / f"other-days-{inputs_digest()}"
+    long_run.save_days(year.run(year.sampled_dates(per_month), executor, kept))
 
 
 def which_method(per_month: int, folder: Path, executor: Executor | None) -> None:
-    settings = {"executor": executor, "resume": _kept(folder, "contest")}
+    settings = {"executor": executor, "resume": folder / "which-method"}
     early, later = (
         contest.sampled_days(months, per_month) for months in (contest.EARLY, contest.LATER)
     )
