@@ -37,7 +37,7 @@ refresh: .venv/ready
 	$(BIN)/python -m scripts.refresh_notebooks $(ONLY)
 
 lab: .venv/lab-ready
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/jupyter lab --allow-root notebooks
 
 data: .venv/ready
 	$(BIN)/python -m scripts.extract_series
@@ -62,7 +62,9 @@ clean:
 	rm -rf book/_build
 
 .venv/ready: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else \
+		"This is Python %d.%d, and the pinned packages need 3.11 to 3.14. " % sys.version_info[:2] + \
+		"Install one of those, and name it: make PYTHON=python3.14 $(MAKECMDGOALS)")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) ".[solvers,book,test]"
 	touch $@

@@ -1,0 +1,66 @@
+"""What make and CI do on a machine that is not like ours."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import optional_solvers
+import pytest
+from hubs import ROOT
+from packaging.specifiers import SpecifierSet
+
+from scripts.notebooks import code_cells, stored
+
+needs_make = pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), reason="needs make")
+
+
+def program(path, script):
+    path.write_text(f"#!/bin/sh\n{script}\n")
+    path.chmod(0o755)
+    return path
+
+
+@needs_make
+@pytest.mark.parametrize("minor", [10, 11, 14, 15])
+def test_make_refuses_a_python_outside_the_range_before_it_sets_up(minor, tmp_path):
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    pretend = f"import sys; sys.version_info = (3, {minor}, 0); exec(sys.argv[1])"
+    python = program(
+        tmp_path / "python",
+        f'[ "$1" = -c ] || {{ touch began; exit 1; }}\n"{sys.executable}" -c "{pretend}" "$2"',
+    )
+    command = ["make", f"PYTHON={python}", "book"]
+    said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    is_supported = f"3.{minor}" in SpecifierSet(project["requires-python"])
+    assert (tmp_path / "began").exists() == is_supported
+    assert ("make PYTHON=python3.14 book" in said) != is_supported
+
+
+@needs_make
+def test_make_lab_allows_root():
+    assert "lab --allow-root" in subprocess.check_output(["make", "-n", "lab"], cwd=ROOT, text=True)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs a shell")
+@pytest.mark.parametrize(
+    ("ci", "outcome"), [("", pytest.skip.Exception), ("true", pytest.fail.Exception)]
+)
+def test_a_solver_that_does_not_run_is_skipped_but_not_in_ci(ci, outcome, tmp_path, monkeypatch):
+    program(tmp_path / "cbc", "echo 'Bad CPU type in executable' >&2; exit 126")
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("CI", ci)
+    monkeypatch.setattr(optional_solvers, "_fault", optional_solvers._fault.__wrapped__)
+    with pytest.raises(
+        (pytest.skip.Exception, pytest.fail.Exception), match="cbc does not"
+    ) as seen:
+        optional_solvers.require("cbc")
+    assert seen.type is outcome
+
+
+def test_no_notebook_needs_an_optional_solver():
+    code = "\n".join(cell.source for one in stored().values() for cell in code_cells(one))
+    assert [name for name in optional_solvers.OPTIONAL if name in code] == []
