@@ -1,12 +1,13 @@
 """Ranges and second objectives, on hubs that can be solved by hand."""
 
+import pandas as pd
 import pytest
 from hubs import hub
 
 from hubrepro import solve
 from hubrepro.methods.budget import SIDES, protect
 from hubrepro.papers.common import energy
-from hubrepro.papers.ties import extremes, least, total
+from hubrepro.papers.ties import extremes, least, leeway, nudged, propagated, total
 from hubrepro.solving.run import Run
 
 
@@ -46,6 +47,31 @@ def test_the_chosen_schedule_has_its_own_cost_and_the_run_is_left_as_it_was():
     assert (found.objective, found.expected_cost) == pytest.approx((102, 102))
     assert found.gap == pytest.approx(2 / 102)
     assert run.optimise().value == pytest.approx(100)
+
+
+def test_leeway_sees_a_tie_that_a_plain_sum_would_hide():
+    """East and west always add up to 10, but either may be anything from 4 to 6."""
+    run = Run(three_sellers(), gap=0)
+    best, east, west = solve(run.case), bought(run, "east"), bought(run, "west")
+    assert leeway(run, best, [east, west]) > 0.1
+    assert leeway(run, best, [east + west, bought(run, "dear")]) == pytest.approx(0, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["east", "west"])
+def test_a_nudge_breaks_the_tie_and_is_no_part_of_the_cost(name):
+    """The penalty is $0.04, and could be $0.06: a schedule $0.02 cheaper is not ruled out."""
+    run = Run(three_sellers(), gap=0)
+    found = nudged(run, 0.01 * bought(run, name))
+    assert energy(found, "markets", "buy", name) == pytest.approx(4)
+    assert (found.objective, found.gap) == pytest.approx((100, 0.02 / 100))
+
+
+def test_tolerances_add_up_even_where_the_costs_subtract():
+    def findings(costs):
+        return {"saving": costs.before - costs.after, "double": 2 * costs.after}
+
+    costs, within = pd.Series({"before": 100, "after": 80}), pd.Series({"before": 1, "after": 3})
+    assert propagated(findings, costs, within) == pytest.approx({"saving": 4, "double": 6})
 
 
 def test_the_cost_is_the_objective_as_it_stands():

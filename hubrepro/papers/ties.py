@@ -2,16 +2,21 @@
 
 A solver may return any of them, so an energy or a set of hours means little until its range over
 them is known, or a second objective has picked one. The cost is the model's objective as it stands,
-so both functions also work inside `protect`.
+so all of this also works inside `protect`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from operator import mul
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
+from hubrepro.papers.common import Findings
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Optimum, Run
 
@@ -39,6 +44,13 @@ def extremes(run: Run, best: Result, quantity: Any) -> tuple[float, float]:
         return _minimise(run, quantity).bound, -_minimise(run, -quantity).bound
 
 
+def leeway(run: Run, best: Result, quantities: Sequence[Any]) -> float:
+    """The range of a randomly weighted sum: near 0 only if the optimum fixes every quantity."""
+    weights = np.random.default_rng(0).normal(size=len(quantities)).tolist()
+    low, high = extremes(run, best, pyo.quicksum(map(mul, weights, quantities)))
+    return max(high - low, 0)
+
+
 def least(run: Run, best: Result, *quantities: Any) -> Result:
     """Among those schedules, the one with the least of each expression in turn. It is audited."""
     cost = run.model.objective.expr
@@ -48,6 +60,29 @@ def least(run: Run, best: Result, *quantities: Any) -> Result:
         bound = best.objective - best.gap * abs(best.objective)
         found = run.result(Optimum(pyo.value(cost), bound))
     return replace(found, method=best.method, options=best.options)
+
+
+def nudged(run: Run, penalty: Any) -> Result:
+    """The schedule with the least cost plus a small penalty: one solve, where `least` needs many.
+
+    The result's objective is the cost alone. Its gap allows for the most that the penalty can save.
+    """
+    cost = run.model.objective.expr
+    with run.extension():
+        bound = _minimise(run, cost + penalty).bound - compute_bounds_on_expr(penalty)[1]
+        return run.result(Optimum(pyo.value(cost), bound))
+
+
+def propagated(
+    findings: Callable[[pd.Series], Findings], costs: pd.Series, within: pd.Series
+) -> dict[str, float]:
+    """How far each finding may move, to first order, if each cost moves by its own tolerance."""
+    here = pd.Series(findings(costs), dtype=float)
+    moves = (
+        pd.Series(findings(costs + within * only), dtype=float) - here
+        for only in np.eye(len(costs))
+    )
+    return sum(map(abs, moves), 0 * here).to_dict()
 
 
 @contextmanager
