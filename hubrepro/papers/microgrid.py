@@ -1,7 +1,10 @@
 """Kia, Shafiekhani, Arasteh, Hashemi, Shafie-khah and Catalão: a 33-bus microgrid under IGDT."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +15,19 @@ from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.info_gap import AGAINST, InfoGap
-from hubrepro.papers import common, public
+from hubrepro.methods.many import Label
+from hubrepro.papers import common, public, ties
 from hubrepro.papers.common import Findings, energy
 from hubrepro.solving.hub import Hub
+from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "microgrid"
 # CBC stalls near 2e-4, among the many commitments of like units that cost all but the same.
 GAP = 3e-4
+# In dollars. Far above a solver's tolerances, and yet a day's penalties come to less than the gap.
+_NUDGE = 5e-4
 
 load = partial(common.load, NAME)
 
@@ -49,20 +56,71 @@ def three_scenarios(case: Case) -> dict[int, Case]:
     return {1: evening.with_series({"wind": 0}), 2: evening, 3: case}
 
 
-def with_heat_network(case: Case) -> Hub:
-    """With heat and power both free to move, the CHP units are alike in every way.
+def _chp_units(hub: Hub) -> dict[str, Any]:
+    return {name: unit for name, unit in hub.model.units.items() if name.startswith("chp")}
 
-    They may then be switched on in a fixed order, which spares the solver every reordering.
-    """
+
+def _switch_in_order(hub: Hub, groups: Iterable[Iterable[Any]]) -> None:
+    """Units that are alike may start in a fixed order, which spares the solver every reordering."""
+    hub.model.in_order = pyo.ConstraintList()
+    for group in groups:
+        for earlier, later in pairwise(group):
+            for t in hub.model.steps:
+                hub.model.in_order.add(later.on[t] <= earlier.on[t])
+
+
+def with_heat_network(case: Case) -> Hub:
+    """With heat and power both free to move, the CHP units are alike in every way."""
     first, *others = (node for node in case.node_names if node.startswith("heat"))
     hub = Hub(case.edit(lines={f"pipe to {node}": {"nodes": [first, node]} for node in others}))
-    hub.model.in_order = pyo.ConstraintList()
-    for earlier, later in pairwise(
-        unit for name, unit in hub.model.units.items() if name.startswith("chp")
-    ):
-        for t in hub.model.steps:
-            hub.model.in_order.add(later.on[t] <= earlier.on[t])
+    _switch_in_order(hub, [_chp_units(hub).values()])
     return hub
+
+
+def _with_local_heat(case: Case) -> Hub:
+    """The case's own model, with rows that change no cost but let a solver close the gap.
+
+    A CHP unit gives no more heat than its bus needs, and units with equal needs are alike.
+    """
+    hub, alike = Hub(case), defaultdict(list)
+    hub.model.local_heat = pyo.ConstraintList()
+    for name, unit in _chp_units(hub).items():
+        node = str(case.units[name].heat_node)
+        alike[case.profiles["loads", node, "demand"].tobytes()].append(unit)
+        for (s, t), demand in hub.model.loads[node].demand.items():
+            hub.model.local_heat.add(unit.heat[s, t] <= demand * unit.on[t])
+    _switch_in_order(hub, alike.values())
+    return hub
+
+
+def schedule(case: Case, heat_network: bool = False) -> Result:
+    """The one schedule that is cheapest once ties are broken. The lines must have no limits.
+
+    Boilers stay ready, which costs nothing. Small penalties then favour fewer CHP units, earlier
+    shiftable loads, and CHP output that is early in the day and from units of low number.
+    """
+    hub = with_heat_network(case) if heat_network else _with_local_heat(case)
+    run, model, units = Run(hub, gap=0), hub.model, _chp_units(hub)
+    running = sum(on for unit in units.values() for on in unit.on.values())
+    # Roots, so that no load's delay weighs just as much as those of two others.
+    delay = sum(
+        rank**0.5 * t * start
+        for rank, load in enumerate(model.shiftable_loads.values(), 1)
+        for t, start in load.start.items()
+    )
+    output = sum(
+        (t / case.steps + rank / len(units)) * power
+        for rank, unit in enumerate(units.values(), 1)
+        for (_, t), power in unit.output.items()
+    )
+    boilers = [unit for name, unit in model.units.items() if name not in units]
+    with run.holding((on, 1) for boiler in boilers for on in boiler.on.values()):
+        return ties.nudged(run, _NUDGE * (4 * running + delay + output))
+
+
+def schedules(cases: Mapping[Label, Case]) -> dict[Label, Result]:
+    """`schedule` for each case, on all cores."""
+    return dict(zip(cases, run_many(schedule, cases.values()), strict=True))
 
 
 def uncertain(case: Case, what: str = "both") -> list[str]:

@@ -132,6 +132,16 @@ def strategy_findings(base: Result, robust: Result, hopeful: Result) -> Findings
     }
 
 
+def radius_slack(result: Result, gap: float, target_slack: float = 0) -> float:
+    """How far another run's IGDT radius may lie from this one, along the curve's mean slope.
+
+    The gap blurs the target, the cost that is held against it, and the radius itself.
+    """
+    radius, target = result.radius or 0, result.details["target"]
+    margin = abs(target - result.details["base_cost"])
+    return radius * (gap + (2 * gap * abs(target) + target_slack) / margin)
+
+
 def violation_rates(
     samples: pd.DataFrame, costs: pd.Series, low: float, high: float
 ) -> pd.DataFrame:
@@ -140,12 +150,13 @@ def violation_rates(
     for inside, group in costs.groupby(samples.inside):
         above = int((group > high).sum())
         interval = binomtest(above, len(group)).proportion_ci(method="exact")
-        span = f"{100 * interval.low:.1f} to {100 * interval.high:.1f}"
         rows["inside" if inside else "outside"] = {
             "Samples": len(group),
             "Too dear": above,
             "Of them, infeasible": int(np.isinf(group).sum()),
-            "Rate, % (95 % interval)": f"{100 * above / len(group):.1f} ({span})",
+            "Rate (%)": 100 * above / len(group),
+            "At least (%)": 100 * interval.low,
+            "At most (%)": 100 * interval.high,
             "Too cheap": int((group < low).sum()),
         }
     return pd.DataFrame.from_dict(rows, orient="index").sort_index()
