@@ -89,8 +89,9 @@ class Case(Layout):
                 elif key in merged:
                     del merged[key]
                 else:
-                    place = ".".join((*path, key))
-                    raise InputError(f"{self.source}: can't remove {place}; {suggest(key, merged)}")
+                    place = ".".join(map(str, (*path, key)))
+                    hint = suggest(str(key), merged)
+                    raise InputError(f"{self.source}: can't remove {place}; {hint}")
             return merged
 
         layout = parse_layout(merge(content, changes, ()), f"{self.source} (edited)")

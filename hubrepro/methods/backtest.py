@@ -146,6 +146,8 @@ def backtest(
     """
     check_count("window", window)
     check_count("scenarios", scenarios)
+    if not methods:
+        raise InputError('methods: is empty; give one or more, such as {"plain": {}}')
     forecaster = Forecaster(case, history, forecasts or {}, window, scenarios)
     chosen = _chosen_days(forecaster, history, days)
     settings = {"solver": solver_name(solver), "gap": gap}
@@ -186,7 +188,10 @@ def _chosen_days(
     if days is None:
         wanted = sorted(set(history.index.date))[_WARM_UP_DAYS:]
     else:
-        wanted = sorted({pd.Timestamp(day).date() for day in days})
+        try:
+            wanted = sorted({pd.Timestamp(day).date() for day in days})
+        except (OverflowError, TypeError, ValueError) as error:
+            raise InputError(f"days: must be a list of dates: {error}") from None
     if not usable.intersection(wanted):
         raise InputError(
             "history: no day asked for is whole, with at least four whole days before it"

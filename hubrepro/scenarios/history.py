@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubrepro.errors import InputError
-from hubrepro.scenarios.sampling import Seed, check_count
+from hubrepro.scenarios.sampling import Seed, check_count, check_draws
 
 
 def arima(
@@ -23,7 +23,7 @@ def arima(
     from statsmodels.tsa.arima.model import ARIMA
 
     check_count("steps", steps)
-    check_count("count", count)
+    check_draws(count, steps)
     values = np.asarray(history, dtype=float)
     least = 10 * (1 + sum(order)) + 2 * seasonal_order[3] * sum(seasonal_order[:3])
     if values.ndim != 1 or len(values) < least:

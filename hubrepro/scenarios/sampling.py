@@ -10,6 +10,8 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hubrepro.case.fields import brief
+from hubrepro.case.scenario_set import MAX_VALUES
 from hubrepro.errors import InputError
 
 Seed = int | np.random.Generator
@@ -53,12 +55,18 @@ def power_curve(speed: ArrayLike, *, cut_in: float, rated: float, cut_out: float
 
 def check_count(name: str, count: object) -> None:
     if isinstance(count, bool) or not isinstance(count, Integral) or count < 1:
-        raise InputError(f"{name}: must be a whole number, 1 or more, not {count!r}")
+        raise InputError(f"{name}: must be a whole number, 1 or more, not {brief(count)}")
+
+
+def check_draws(count: int, steps: int) -> None:
+    check_count("count", count)
+    if int(count) * int(steps) > MAX_VALUES:
+        raise InputError(f"count: times the steps, it is over the limit of {MAX_VALUES:,} values")
 
 
 def _means(mean: ArrayLike, count: int) -> np.ndarray:
-    check_count("count", count)
     means = np.atleast_1d(np.asarray(mean, dtype=float))
+    check_draws(count, len(means))
     if means.ndim != 1 or not (np.isfinite(means) & (means >= 0)).all():
         raise InputError("mean: must be one finite number per step, each 0 or more")
     return means
