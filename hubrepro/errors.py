@@ -17,6 +17,13 @@ class InputError(HubError, ValueError):
     exit_status = 2
     status = "bad-input"
 
+    def __str__(self) -> str:
+        # A message quotes the input, where a name or a cell may be of any length.
+        lines = super().__str__().split("\n")
+        return "\n".join(
+            line if len(line) < 2000 else f"{line[:1000]} ... {line[-500:]}" for line in lines
+        )
+
 
 class InfeasibleError(HubError):
     """No schedule meets every constraint."""
@@ -46,6 +53,6 @@ class AuditError(SolverError):
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: its nearest match, or else the choices."""
     choices = {choice.casefold(): choice for choice in known}
-    if nearest := get_close_matches(name.casefold(), choices, n=1):
+    if nearest := get_close_matches(name[:1000].casefold(), choices, n=1):
         return f"did you mean '{choices[nearest[0]]}'?"
     return f"choose from {', '.join(choices.values())}" if choices else "there are none"

@@ -1,5 +1,6 @@
 """The components of a hub, as the case format defines them."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, ClassVar, Self
 
@@ -84,6 +85,8 @@ class Line(Component):
     def _check(self) -> Self:
         if self.nodes[0] == self.nodes[1]:
             raise ValueError(f"both ends are at node '{self.nodes[0]}'")
+        if self.reactance and math.isinf(1 / self.reactance):
+            raise ValueError(f"reactance {self.reactance:g} is too small to divide by")
         return self
 
     @property

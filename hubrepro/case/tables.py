@@ -10,7 +10,7 @@ import pandas as pd
 
 from hubrepro.case.fields import Flag, Name, Table
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.case.schema import MAX_STEPS, Layout
+from hubrepro.case.schema import Layout
 from hubrepro.errors import InputError, suggest
 from hubrepro.reading.cells import MAX_ROWS, TooManyRows
 from hubrepro.reading.series import Ordered, numeric_columns, ordered
@@ -18,7 +18,7 @@ from hubrepro.reading.sheet import Sheet, loosely, read_sheet
 
 _LABELS = ("scenario", "probability", "step")
 # Unless a day is picked, each row is a step, or else a title, a comment or a note.
-_MAX_SERIES_ROWS = MAX_STEPS + 50_000
+_SPARE_ROWS = 50_000
 
 
 class ScenariosFile(Table):
@@ -71,7 +71,7 @@ def read_series_file(
     """`replaced` are the columns that the scenarios supply, which may have gaps here."""
     how_to_pick = f'; to pick one day, write series = {{ file = "{source.file}", day = ... }}'
     try:
-        sheet = source.read(folder, MAX_ROWS if source.day else _MAX_SERIES_ROWS)
+        sheet = source.read(folder, MAX_ROWS if source.day else layout.steps + _SPARE_ROWS)
     except TooManyRows as error:
         if source.day:
             raise

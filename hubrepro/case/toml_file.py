@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from hubrepro.case.schema import MAX_STEPS
 from hubrepro.errors import InputError
 from hubrepro.reading.cells import read_text
 
@@ -17,8 +18,11 @@ _TEXT = re.compile(
     r'|"(?:[^"\\\n]++|\\.)*+"?'
     r"|'[^'\n]*+'?|#.*"
 )
-# The parser's work on either grows with the square of its length.
+# The parser's work on a key or a number grows with the square of its length.
 _OVERSIZED = {
+    f"a list has more than the limit of {MAX_STEPS:,} values": re.compile(
+        rf"\[(?:[^\[\],]*+,){{{MAX_STEPS + 1}}}+"
+    ),
     "a key has more than 10 parts": re.compile(r"(?:\.[ \t]*+[\w-]++[ \t]*+){10}"),
     "a number has more than 1,000 digits": re.compile(r"(?<![\w-])-?\d\w{1000}"),
 }

@@ -78,9 +78,11 @@ class Sheet:
                     f"{found[',']:g}; "
                     'give the option decimal, as "." or ","'
                 )
-            elif not math.isfinite(value := found.get(mark or ".", math.inf)):
+            elif math.isnan(value := found.get(mark or ".", math.nan)):
                 like = f" with the decimal mark '{mark}' of the others" if found and mark else ""
                 raise InputError(f"{self.place(row, column)}: '{cell}' is not a number{like}")
+            elif math.isinf(value):
+                raise InputError(f"{self.place(row, column)}: '{cell}' is too large a number")
             else:
                 values.append(value)
         return np.array(values)
