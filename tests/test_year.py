@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubrepro.papers import contest, long_run, shares, year
+from hubrepro.papers import contest, long_run, recheck, shares, year
+from hubrepro.papers.other_days import COMPARISONS
 from hubrepro.solving.solvers import solver_name
 
 
@@ -40,10 +41,7 @@ def test_finished_days_are_kept_through_an_interruption(tmp_path, monkeypatch):
     assert shares.shares(days)[["held", "tested"]].to_numpy().tolist() == [[2, 3]]
 
     long_run.save_days(days)
-    recorded = {"htes": long_run.days("htes")}
-    assert shares.agreement(days, recorded) == (3, 3)
-    recorded["htes"].loc["2015-01-01", ("finding", "holds")] = 0
-    assert shares.agreement(days, recorded) == (2, 3)
+    pd.testing.assert_frame_equal(long_run.days("htes"), days["htes"], check_dtype=False)
 
 
 def test_a_worker_uses_the_solver_that_it_is_sent(monkeypatch):
@@ -76,12 +74,36 @@ def test_the_record_was_drawn_from_todays_ranges(paper):
         assert low <= drawn[one.what].min() < (low + high) / 2 < drawn[one.what].max() <= high
 
 
-@pytest.mark.slow
-def test_the_recorded_contest_begins_as_it_would_today():
-    """Later days depend on the days before. If this fails, run `make year ONLY=which-method`."""
-    recorded = long_run.contest("judging")
-    methods = contest.chosen(contest.tuning_scores(long_run.contest("tuning")))
-    first = recorded.index.unique("day")[0]
-    assert contest.run(methods, [first]).guarantee.droplevel("day").to_dict() == pytest.approx(
-        recorded.guarantee.xs(first, level="day").to_dict(), rel=2 * contest.GAP
-    )
+def hybrid_day(alone=1000, trading=500, saves=1, chp_falls=1):
+    row = {
+        ("optimum", "alone"): alone,
+        ("optimum", "trading"): trading,
+        ("finding", "market-saves"): saves,
+        ("finding", "chp-falls"): chp_falls,
+    }
+    return {"hybrid-hub": pd.DataFrame([row.values()], ["day"], pd.MultiIndex.from_tuples(row))}
+
+
+@pytest.mark.parametrize(
+    ("again", "recorded", "faults"),
+    [
+        ({"alone": 1009}, {}, []),
+        ({"alone": 1011}, {}, ["alone"]),
+        ({"alone": np.nan}, {}, ["alone"]),
+        ({}, {"alone": np.nan}, ["alone"]),
+        ({"saves": 0}, {}, ["market-saves"]),
+        ({"saves": 0, "trading": 985}, {"trading": 980}, []),
+        ({"chp_falls": 0}, {}, []),
+    ],
+)
+def test_the_record_is_held_only_to_what_the_gap_decides(again, recorded, faults):
+    checks = recheck.other_days(hybrid_day(**again), hybrid_day(**recorded))
+    assert [key[-1] for key in checks.query("decided and not agrees").index] == faults
+
+
+@pytest.mark.parametrize("paper", COMPARISONS)
+def test_each_comparison_names_a_recorded_finding_and_optima(paper):
+    record = long_run.days(paper)
+    for finding, pairs in COMPARISONS[paper].items():
+        assert finding in record["finding"]
+        assert {name for pair in pairs for name in pair} <= set(record["optimum"])

@@ -17,7 +17,7 @@ from hubrepro.report.tolerance import mark, shown
 VERDICTS = ("reproduced", "consistent", "calibrated", "differs", "contradicted", "untestable")
 COLUMNS = ["paper", "id", "where", "statement", "reported", "ours", "tolerance", "verdict"]
 _RELATIVE = {"cost": 0.05, "energy": 0.05, "radius": 0.2, "percent": 0.2, "share": 0.2}
-_OTHER_DAYS = "{days_held}\xa0of\xa0{days_tested}; {long_run_held}\xa0of\xa0{long_run_tested}"
+_OTHER_DAYS = "{days_held}\xa0of\xa0{days_tested}"
 _DIGITS = {"radius": 3, "percent": 1, "arithmetic": 2}
 
 
@@ -102,9 +102,7 @@ class Verdicts:
         )
         if "days_held" in self.rows:
             days = self.rows.apply(_OTHER_DAYS.format_map, axis=1)
-            cells["[Other days](other-days.ipynb): sample; long\xa0run"] = days.where(
-                self.rows.days_held != "", ""
-            )
+            cells["[Other days](other-days.ipynb)"] = days.where(self.rows.days_held != "", "")
         untestable = self.rows.verdict == "untestable"
         cells.loc[untestable, "Claim"] += " " + cells.Ours[untestable]
         cells.loc[untestable, "Ours"] = "–"

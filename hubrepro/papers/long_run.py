@@ -1,4 +1,4 @@
-"""What `make year` last recorded: the studies past the papers, on more days than a build runs."""
+"""What `make year` last recorded: all that the two studies past the papers show."""
 
 from collections.abc import Mapping
 
@@ -12,7 +12,7 @@ FOLDER = DATA / "long-run"
 
 def save_days(days: Mapping[str, pd.DataFrame]) -> None:
     for paper, rows in days.items():
-        _save(paper, rows.to_csv(float_format="%.5g", lineterminator="\n"))
+        _save(paper, rows.to_csv(float_format="%.9g", lineterminator="\n"))
 
 
 def days(paper: str) -> pd.DataFrame:

@@ -1,10 +1,11 @@
 """Each paper's study in small, on any day of the public year, with the assumed inputs redrawn.
 
 A study takes the case, the date, and each `setting` of the paper's ranges.toml. A finding is True
-or False, or is left out on a day that can't test it.
+or False, or is left out on a day that can't test it. Under "optima", a study also gives its optimal
+costs, which any run finds again within the paper's gap.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,13 @@ from hubrepro.solving.hub import Hub
 from hubrepro.solving.result import Result
 
 MICROGRID_GAP, MICROGRID_RADIUS, MICROGRID_SAMPLES = 5e-3, 0.2, 30
+GAPS = {
+    "microgrid": MICROGRID_GAP,
+    "hybrid-hub": hybrid_hub.GAP,
+    "wind-hub": wind_hub.GAP,
+    "mulvey-hub": mulvey_hub.GAP,
+    "htes": htes.GAP,
+}
 
 
 def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
@@ -35,7 +43,8 @@ def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
         for method in (wind_hub.ROBUST, wind_hub.OPPORTUNITY)
         for d in margins
     }
-    findings = wind_hub.curve_findings(solve(hubs["I"], gap=wind_hub.GAP), curves)
+    bases = {f"case {name}": solve(hub, gap=wind_hub.GAP) for name, hub in hubs.items()}
+    findings = wind_hub.curve_findings(bases["case I"], curves)
     prices = pd.DataFrame(
         {
             "forecast": wind_hub.series(public.day(_week_before(date))).price,
@@ -45,7 +54,11 @@ def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
     # The same day seven times over, so that "on every day" comes to "on this day".
     week = wind_hub.week_findings(pd.DataFrame([wind_hub.settle_day(case, prices, margin)] * 7))
     del week["seeking-wins" if prices.actual.mean() > prices.forecast.mean() else "averse-wins"]
-    return findings | week
+    return findings | week | _optima(bases)
+
+
+def _optima(results: Mapping[str, Result]) -> Findings:
+    return {"optima": {name: result.objective for name, result in results.items()}}
 
 
 def _week_before(date: pd.Timestamp) -> pd.Timestamp:
@@ -71,16 +84,18 @@ def _hybrid_hub(
         results["deterministic"].objective,
         mean.edit(renewables={"wind": {"available": 0}}),
     )
+    wider, windless = run(mean, **hybrid(2, deviation=2 * deviation)), run(calm, **hybrid(2))
     by_budget = {
         deviation: [nominal, trading.objective],
-        2 * deviation: [nominal, run(mean, **hybrid(2, deviation=2 * deviation)).objective],
+        2 * deviation: [nominal, wider.objective],
     }
-    by_wind = pd.Series([run(calm, **hybrid(2)).objective, trading.objective])
+    by_wind = pd.Series([windless.objective, trading.objective])
     return (
         hybrid_hub.market_findings(alone, trading)
         | hybrid_hub.method_findings(results)
         | hybrid_hub.dispatch_findings(results["hybrid"])
         | hybrid_hub.sweep_findings(pd.DataFrame(by_budget, [0, 2]), by_wind)
+        | _optima(results | {"trading": trading, "alone": alone, "wider": wider, "calm": windless})
     )
 
 
@@ -96,8 +111,11 @@ def _mulvey_hub(case: Case, date: pd.Timestamp, load_deviation: float) -> Findin
     ratio = (1 + 2 * stochastic.scenario_costs.max() / stochastic.objective) / 3
     robust = solve(case, **mulvey_hub.capped(ratio), gap=10 * mulvey_hub.GAP)
     sweep = {0: stochastic, 1: robust}
-    return mulvey_hub.table_findings(stochastic, robust) | mulvey_hub.sweep_findings(
-        sweep, mulvey_hub.procurement(sweep)
+    return (
+        mulvey_hub.table_findings(stochastic, robust)
+        | mulvey_hub.sweep_findings(sweep, mulvey_hub.procurement(sweep))
+        # The cap rests on the stochastic schedule, so the robust cost may move by more than a gap.
+        | _optima({"stochastic": stochastic})
     )
 
 
@@ -106,7 +124,10 @@ def _htes(case: Case, date: pd.Timestamp, price_level: float) -> Findings:
     sweep = {
         (d, budget): htes.as_printed(hub, d, budget) for d in (0.05, 0.1) for budget in (1, 10, 24)
     }
-    return htes.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], solve(hub, gap=htes.GAP)) | sweep)
+    neutral = solve(hub, gap=htes.GAP)
+    named = {f"{budget} at {d}": result for (d, budget), result in sweep.items()}
+    findings = htes.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], neutral) | sweep)
+    return findings | _optima({"neutral": neutral} | named)
 
 
 def _with_even_heat(case: Case, evenness: float) -> Case:
@@ -148,7 +169,7 @@ def _microgrid(case: Case, date: pd.Timestamp, evenness: float) -> Findings:
     cases = microgrid.three_scenarios(case)
     results = {1: run(cases[1]), 2: run(cases[2]), 3: run(hub)}
     base, shared = results[3], run(microgrid.with_heat_network(case))
-    moved = {what: run_at(-radius, what).objective for what in ("load", "wind")}
+    moved = {what: run_at(-radius, what) for what in ("load", "wind")}
     hopeful, robust = run_at(-radius), run_at(radius)
     low, high, noise = hopeful.objective, robust.objective, MICROGRID_GAP * abs(base.objective)
     draw = partial(microgrid.draw, case.series)
@@ -162,12 +183,13 @@ def _microgrid(case: Case, date: pd.Timestamp, evenness: float) -> Findings:
         | measure.transfer_findings(base, shared)
         | measure.strategy_findings(base, robust, hopeful)
         | {
-            "load-matters-more": abs(moved["load"] - base.objective)
-            > abs(moved["wind"] - base.objective),
+            "load-matters-more": abs(moved["load"].objective - base.objective)
+            > abs(moved["wind"].objective - base.objective),
             "bounds-convex": base.objective - low > high - base.objective + noise,
             "all-within": days.upper.between(low - noise, high + noise).all(),
             "guarantee": (days.held_upper <= high + noise).all(),
         }
+        | _optima({"base": base, "robust": robust, "hopeful": hopeful} | moved)
     )
 
 
@@ -177,6 +199,22 @@ STUDIES: dict[str, Callable[..., Findings]] = {
     "wind-hub": _wind_hub,
     "mulvey-hub": _mulvey_hub,
     "htes": _htes,
+}
+# The findings that compare optimal costs and nothing else, and the pairs that each compares.
+# The others look at a schedule, and another run may stop at another one.
+COMPARISONS = {
+    "microgrid": {"load-matters-more": [("load", "wind")]},
+    "hybrid-hub": {
+        "market-saves": [("alone", "trading")],
+        "method-order": [("deterministic", "stochastic"), ("stochastic", "hybrid")],
+        "budget-raises-cost": [("deterministic", "trading")],
+        "deviation-raises-cost": [("trading", "wider")],
+        "wind-lowers-cost": [("calm", "trading")],
+    },
+    "htes": {
+        "profit-falls": [("neutral", "24 at 0.1")],
+        "wider-costs-more": [(f"{budget} at 0.05", f"{budget} at 0.1") for budget in (1, 10, 24)],
+    },
 }
 
 

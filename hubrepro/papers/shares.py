@@ -63,13 +63,3 @@ def in_words(marks: pd.DataFrame) -> pd.Series:
     names = names.map(lambda name: name if name[:2].isupper() else name[0].lower() + name[1:])
     words = np.where(marks.at_low < marks.at_high, "low ", "high ") + names
     return words.groupby(level=["paper", "id"]).agg("; ".join)
-
-
-def agreement(days: Days, others: Days) -> tuple[int, int]:
-    """Of the outcomes in `days`: how many `others` has too, and how many there are."""
-    same = total = 0
-    for paper, table in days.items():
-        ours = table["finding"]
-        same += int((ours == others[paper]["finding"].reindex_like(ours)).sum().sum())
-        total += int(ours.count().sum())
-    return same, total

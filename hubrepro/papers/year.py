@@ -54,12 +54,13 @@ def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
         case = set_keys(case, drawn.keys, inputs[drawn.what])
     try:
         with TURN, default_solver(solver):
-            findings = qualitative(STUDIES[paper](case, date, **settings))
+            found = STUDIES[paper](case, date, **settings)
     except InfeasibleError:
-        findings = {}
+        found = {}
     except HubError as error:
         raise type(error)(f"{paper}, {date:%Y-%m-%d}: {error}") from None
-    return {"day": day, "input": inputs, "finding": findings}
+    optima = found.get("optima", {})
+    return {"day": day, "input": inputs, "finding": qualitative(found), "optimum": optima}
 
 
 def run(
@@ -70,8 +71,8 @@ def run(
 ) -> dict[str, pd.DataFrame]:
     """For each paper, a row for each date. With a folder, finished days are kept there and reused.
 
-    The columns are grouped under "day", "input" and "finding". A finding is 1, 0, or missing on a
-    day that can't test it.
+    The columns are grouped under "day", "input", "finding" and "optimum". A finding is 1, 0, or
+    missing on a day that can't test it.
     """
     dates, solver = list(dates), solver_name(None)
     paths = {
