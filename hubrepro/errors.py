@@ -2,6 +2,10 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hubrepro.solving.result import Result
 
 
 class HubError(Exception):
@@ -44,6 +48,8 @@ class SolverError(HubError):
 
     exit_status = 4
     status = "solver-failed"
+    # The best audited schedule so far, if time ran out after one was found.
+    best: "Result | None" = None
 
 
 class AuditError(SolverError):

@@ -13,7 +13,8 @@ from nbformat import NotebookNode
 
 import hubrepro
 from hubrepro.solving.checkpoint import keep, recall
-from hubrepro.solving.solvers import solver_seed, solver_version
+from hubrepro.solving.settings import solver_seed
+from hubrepro.solving.solvers import solver_version
 from scripts import ROOT
 from scripts.watch import sitecustomize as watch
 

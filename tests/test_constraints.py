@@ -230,6 +230,7 @@ def remove(model, name):
 def test_constraint_binds_and_the_audit_notices_its_absence(name, case, optimum, without):
     assert solve(case, gap=0).objective == pytest.approx(optimum, abs=1e-6)
     run = Run(case, "highs", gap=0)
+    run.complete()
     remove(run.model, name)
     relaxed = run.optimise()
     assert relaxed.value == pytest.approx(without, abs=1e-6)

@@ -12,9 +12,9 @@ def sizes(monkeypatch):
     """The number of scenarios in each model that reaches a solver."""
     seen, attempt = [], run.Run.attempt
 
-    def counted(self, model=None):
+    def counted(self, **options):
         seen.append(len(self.case.scenarios))
-        return attempt(self, model)
+        return attempt(self, **options)
 
     monkeypatch.setattr(run.Run, "attempt", counted)
     return seen

@@ -8,7 +8,7 @@ from hubs import ROOT
 from hubrepro import InputError, load_case
 from hubrepro.report.prose import Prose, by_path, money, number, table
 from hubrepro.report.tolerance import METADATA_KEY, reconcile
-from hubrepro.solving.solvers import solver_seed
+from hubrepro.solving.settings import solver_seed
 from scripts import shake
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
-from hubrepro.errors import InputError, suggest
+from hubrepro.errors import InputError, SolverError, suggest
 from hubrepro.methods.budget import budget
 from hubrepro.methods.expected import expected
 from hubrepro.methods.igdt import igdt_opportunity, igdt_robust
@@ -44,6 +44,7 @@ def solve(
 
     `case` may also be a Hub, whose model is then reused, or anything that `load_case` takes.
     `gap` is the relative optimality gap, and `time_limit` the seconds, for each solver call.
+    If time runs out, the SolverError has the best schedule so far as `best`, or None.
     With `first_stage`, the decisions that all scenarios share are held as they are in that result.
     """
     options = checked_options(method, options)
@@ -52,13 +53,24 @@ def solve(
     def solve_whole(hub: Case | Hub, plan: Result | None) -> Result:
         run = Run(hub, solver, gap, time_limit)
         with run.holding(run.first_stage_of(plan) if plan else ()):
-            return replace(METHODS[method](run, **options), method=method, options=options)
+            return run_method(run, method, options)
 
     # A Hub may have been extended with constraints that tie its scenarios.
     arguments = options | {"method": method, "first_stage": first_stage}
     if isinstance(case, Case) and is_worth_splitting(case, arguments):
         return solve_apart(case, solve_whole, first_stage, gap) or solve_whole(case, first_stage)
     return solve_whole(case, first_stage)
+
+
+def run_method(run: Run, method: str, options: dict[str, Any]) -> Result:
+    is_plain = method == "expected" and not options.get("decompose")
+    refuser = "decompose" if method == "expected" else f"method {method}"
+    run.additions.check_objective("" if is_plain else refuser)
+    try:
+        return replace(METHODS[method](run, **options), method=method, options=options)
+    except SolverError as error:
+        error.best = error.best and replace(error.best, method=method, options=options)
+        raise
 
 
 def checked_options(method: str, options: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from typing import Any
 from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
 from hubrepro.errors import InputError
-from hubrepro.methods.catalogue import METHODS, checked_options
+from hubrepro.methods.catalogue import checked_options, run_method
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.run import Run
 from hubrepro.writing import drafting
@@ -49,7 +49,7 @@ class _Written(Exception):
 class _Exporting(Run):
     path: Path
 
-    def attempt(self, model: Any = None) -> None:
+    def attempt(self, **_: bool) -> None:
         name, form = self.path.name, self.path.suffix.lower()[1:]
         extra = {"skip_objective_sense": True} if form == "mps" else {}
         with drafting(self.path.parent, [name]) as draft:
@@ -73,5 +73,6 @@ def export_model(
         raise InputError("IGDT and decomposition solve many models, so there is no one to export")
     run = _Exporting(case if isinstance(case, Case | Hub) else load_case(case), "highs")
     run.path = path
+    run.complete()
     with suppress(_Written):
-        METHODS[method](run, **options)
+        run_method(run, method, options)

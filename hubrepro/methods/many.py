@@ -55,19 +55,17 @@ def _solve_job(call: tuple[Hashable, dict[str, Any]]) -> Result:
                 return solve(arguments["case"], **options)
             return _solve_on(_worker_hub(arguments["case"]), options)
     except HubError as error:
-        raise type(error)(f"job {label!r}: {error}") from None
+        error.args = (f"job {label!r}: {error}",)
+        raise error from None
 
 
 def _solve_on(hub: Hub, options: dict[str, Any]) -> Result:
     try:
         return solve(hub, **options)
-    except HubError:
-        hub._solvers.clear()
-        raise
     finally:
-        # The next job must not depend on this one, and a method leaves the rows reordered.
-        if set(options) - {"solver", "gap", "time_limit"}:
-            hub._solvers.clear()
+        # The next job must not depend on this one.
+        if hub._ledger.is_complete:
+            _built.clear()
         for solver in hub._solvers.values():
             solver.forget()
 

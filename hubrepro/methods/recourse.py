@@ -7,7 +7,8 @@ import numpy as np
 
 from hubrepro.errors import InputError
 from hubrepro.model.assembly import second_stage
-from hubrepro.solving.matrix import Compiled, Program, WarmSolver
+from hubrepro.solving.highs import WarmSolver
+from hubrepro.solving.matrix import Compiled, Program
 from hubrepro.solving.run import Run
 
 
@@ -51,9 +52,10 @@ class Subproblem:
 
     def exact(self, plan: np.ndarray) -> tuple[float, np.ndarray]:
         """The true cost, with the binaries kept whole, and the value of every column."""
-        solver = WarmSolver(self._program, self._costs, self._run.gap / 4, self._run.time_limit)
+        settings = self._run.gap / 4, self._run.time_limit, self._constant
+        solver = WarmSolver(self._program, self._costs, *settings)
         solver.set_bounds(self._first, plan, plan)
-        cost = solver.solve() + self._constant
+        cost = solver.solve()
         return (cost if np.isfinite(cost) else np.inf), solver.values()
 
 
@@ -61,10 +63,11 @@ class Stages:
     """Which variables and constraints belong to which scenario; all others are the first stage."""
 
     def __init__(self, run: Run) -> None:
+        run.complete()
         compiled, names = Compiled(run.model), run.case.scenarios.names
         owner = np.full(len(compiled.variables), -1)
         for number, variables in enumerate(second_stage(run.model).values()):
-            owner[compiled.places(v for v in variables if v in compiled)] = number
+            owner[compiled.places(v for v in variables if v in compiled and not v.fixed)] = number
         entries = compiled.program.matrix.tocoo()
         row_owner = np.full(entries.shape[0], -1)
         np.maximum.at(row_owner, entries.row, owner[entries.col])
@@ -84,6 +87,8 @@ class Stages:
                 np.append(first, np.flatnonzero(owner == number)),
             )
             costs, constant = compiled.linear(run.model.cost[s])
+            if np.delete(costs, columns).any():
+                raise InputError(f"decompose: the cost added to scenario {s} reads another's")
             self.variables[s] = [compiled.variables[column] for column in columns]
             self.constraints[s] = [compiled.constraints[row] for row in rows]
             part = compiled.program.part(rows, columns)

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from hubrepro.case.case import Case
-from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import UnboundedError
+from hubrepro.model.units import fill_cost_curves
 from hubrepro.solving.audit import audit
-from hubrepro.solving.matrix import Compiled, WarmSolver
+from hubrepro.solving.highs import WarmSolver
+from hubrepro.solving.holding import leeway
+from hubrepro.solving.matrix import Compiled
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
@@ -19,28 +20,26 @@ from hubrepro.solving.run import Run
 class SampleSolver:
     def __init__(self, samples: Case, plan: Result, gap: float) -> None:
         self._gap = gap
-        # Ones, because a coefficient of zero would leave its variable out of the program.
-        ones = {key: np.ones((1, samples.steps)) for key in samples.scenarios.columns}
-        self._run = Run(samples.with_scenarios(Scenarios(ones)), "highs")
+        first = samples.scenarios.only(samples.scenarios.names[0])
+        self._run = Run(samples.with_scenarios(first), "highs")
+        self._run.complete()
         self._compiled = compiled = Compiled(self._run.model)
-        self._costs, _ = compiled.linear(self._run.model.expected_cost)
+        self._costs = compiled.costs
         held = list(self._run.first_stage_of(plan))
         self._first = compiled.places(variable for variable, _ in held)
-        self._plan = np.array([value for _, value in held], dtype=float)
         self._is_on = np.array([variable.is_binary() for variable, _ in held], dtype=bool)
+        with self._run.holding(held):  # Refuses a plan that breaks this hub's limits.
+            self._plan = np.array([variable.value for variable, _ in held], dtype=float)
         self._map_profiles()
         self._map_modes()
-        self._held = self._solver(is_held=True)
+        self._held = self._solver()
 
-    def _solver(self, is_held: bool, gap: float | None = None) -> WarmSolver:
-        solver = WarmSolver(self._compiled.program, self._costs, gap)
-        if is_held:
-            solver.set_bounds(self._first, self._plan, self._plan)
-        return solver
+    def _solver(self, gap: float | None = None) -> WarmSolver:
+        return WarmSolver(self._compiled.program, self._costs, gap)
 
     @cached_property
     def _free(self) -> WarmSolver:
-        return self._solver(is_held=False)
+        return self._solver()
 
     def _map_profiles(self) -> None:
         """A demand or an availability moves the limits of some rows; a price, some costs."""
@@ -83,24 +82,10 @@ class SampleSolver:
         )
 
     def _map_modes(self) -> None:
-        """Each second-stage binary, with the flow that it allows at 1 and the one at 0."""
-        model = self._run.model
-        triples: list[tuple[Any, Any, Any]] = []
-        for block in model.storages.values():
-            triples += zip(
-                block.charging.values(),
-                block.charge.values(),
-                block.discharge.values(),
-                strict=True,
-            )
-        for name, market in self._run.case.markets.items():
-            if market.is_two_way:
-                block = model.markets[name]
-                triples += zip(
-                    block.selling.values(), block.sell.values(), block.buy.values(), strict=True
-                )
-        triples = [triple for triple in triples if triple[0] in self._compiled]
-        self._is_market = np.arange(len(triples)) >= len(model.storages) * len(model.steps)
+        """Each store's and market's binary, with the flow that it allows at 1 and the one at 0."""
+        modes = self._run.hub._ledger.modes
+        triples = [(m.binaries[i], m.first[i], m.second[i]) for m in modes for i in m.first]
+        self._is_market = np.array([m.binary == "selling" for m in modes for _ in m.first], bool)
         self._modes, self._at_one, self._at_zero = (
             self._compiled.places(triple[k] for triple in triples) for k in range(3)
         )
@@ -133,9 +118,20 @@ class SampleSolver:
             )
         return cost
 
-    def held_bracket(self) -> tuple[float, float]:
+    def _solve_held(self, solver: WarmSolver, plan: np.ndarray) -> float:
+        """A plan is known only to so many digits, so one that fails is tried with some leeway."""
+        solver.set_bounds(self._first, plan, plan)
+        cost = self._solve(solver)
+        if cost < np.inf or self._is_on.all():
+            return cost
+        program, room = self._compiled.program, leeway(plan) * ~self._is_on
+        low = np.maximum(plan - room, program.low[self._first])
+        solver.set_bounds(self._first, low, np.minimum(plan + room, program.high[self._first]))
+        return self._solve(solver)
+
+    def held_bracket(self, plan: np.ndarray | None = None) -> tuple[float, float]:
         """With the plan held. The ends meet unless the relaxation does two things at once."""
-        lower = upper = self._solve(self._held)
+        lower = upper = self._solve_held(self._held, self._plan if plan is None else plan)
         if lower == np.inf:
             return lower, upper
         values = self._held.values()
@@ -166,19 +162,14 @@ class SampleSolver:
     def rounded(self) -> float:
         """After `relaxed`: the cost with every unit on that it uses at all, and else the plan."""
         plan = np.where(self._is_on, self._free.values()[self._first] > 1e-6, self._plan)
-        self._held.set_bounds(self._first, plan, plan)
-        try:
-            return self.held_bracket()[1]
-        finally:
-            self._held.set_bounds(self._first, self._plan, self._plan)
+        return self.held_bracket(plan)[1]
 
     def exact(self, is_held: bool) -> tuple[float, float]:
-        solver = self._solver(is_held, self._gap)
-        cost = self._solve(solver)
-        is_branched = cost < np.inf and self._compiled.program.is_integer.any()
-        return min(cost, solver.highs.getInfo().mip_dual_bound) if is_branched else cost, cost
+        solver = self._solver(self._gap)
+        cost = self._solve_held(solver, self._plan) if is_held else self._solve(solver)
+        return cost - solver.distance() if cost < np.inf else cost, cost
 
     def _audit(self, sample: Case, values: np.ndarray, cost: float) -> None:
-        for variable, value in zip(self._compiled.variables, values.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        self._compiled.load(values)
+        fill_cost_curves(self._run.model)
         audit(sample, self._run.read_schedule(), np.array([cost]))

@@ -28,8 +28,8 @@ _BUILDERS: dict[str, Callable[[Block, Any, Ledger], None]] = {
 }
 
 
-def build_model(case: Case, *, elastic: bool = False) -> Block:
-    """The model of a case. An `elastic` one lets every balance be missed, for diagnosis."""
+def assemble(case: Case, *, elastic: bool = False) -> Ledger:
+    """The model of a case, in its ledger. An `elastic` one lets every balance be missed."""
     model = pyo.ConcreteModel()
     model.scenarios = pyo.Set(initialize=case.scenarios.names)
     model.steps = pyo.RangeSet(case.steps)
@@ -65,7 +65,7 @@ def build_model(case: Case, *, elastic: bool = False) -> Block:
     )
     model.objective = pyo.Objective(expr=model.expected_cost)
     set_profiles(model, case)
-    return model
+    return ledger
 
 
 def set_profiles(model: Block, case: Case) -> None:

@@ -17,10 +17,24 @@ from hubrepro.model.ledger import Block, Ledger, at
 from hubrepro.model.windows import window_sum
 
 
+def is_free(unit: Unit) -> bool:
+    """Whether the unit can be on in every step, and loses nothing by it."""
+    costs = unit.no_load_cost, unit.startup_cost, unit.shutdown_cost
+    limits = unit.ramp_up, unit.ramp_down, unit.startup_limit, unit.shutdown_limit
+    has_idle_cost = any(costs) or (unit.cost_curve and unit.cost_curve[0] != (0, 0))
+    is_held_off = not unit.initial_output and unit.initial_hours is not None
+    return not (
+        unit.min_output
+        or unit.region
+        or has_idle_cost
+        or any(limit is not None for limit in limits)
+        or (is_held_off and unit.min_down_hours)
+    )
+
+
 def add(block: Block, unit: Unit, ledger: Ledger) -> None:
     case, steps = ledger.case, ledger.model.steps
     was_on = int(unit.initial_output > 0)
-    block.on = pyo.Var(steps, within=pyo.Binary)
     block.start = pyo.Var(steps, bounds=(0, 1))
     block.stop = pyo.Var(steps, bounds=(0, 1))
 

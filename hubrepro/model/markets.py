@@ -6,6 +6,7 @@
     cost        step_hours * (buy_price * buy - sell_price * sell)
 
 A day-ahead market's variables have no scenario index: they belong to the first stage.
+See modes.py for `selling`.
 """
 
 import pyomo.environ as pyo
@@ -29,10 +30,4 @@ def add(block: Block, market: Market, ledger: Ledger) -> None:
         ledger.inject(market.node, lambda s, t: -sell(s, t))
         ledger.pay(-1, lambda s, t: block.sell_price[s, t] * sell(s, t))
     if market.is_two_way:
-        block.selling = pyo.Var(*index, within=pyo.Binary)
-        block.buy_mode = pyo.Constraint(
-            *index, rule=lambda b, *i: b.buy[i] <= market.max_buy * (1 - b.selling[i])
-        )
-        block.sell_mode = pyo.Constraint(
-            *index, rule=lambda b, *i: b.sell[i] <= market.max_sell * b.selling[i]
-        )
+        ledger.one_way("selling", block.sell, block.buy, (market.max_sell, market.max_buy))

@@ -9,7 +9,7 @@
     cost             step_hours * discharge_cost * discharge
 
 Without the binary `charging`, a full store would burn energy in its own losses whenever the
-price is negative.
+price is negative. See modes.py for it.
 """
 
 import pyomo.environ as pyo
@@ -23,7 +23,8 @@ def add(block: Block, store: Storage, ledger: Ledger) -> None:
     block.charge = pyo.Var(*grid, bounds=(0, store.max_charge))
     block.discharge = pyo.Var(*grid, bounds=(0, store.max_discharge))
     block.level = pyo.Var(*grid, bounds=(store.min_level, store.capacity))
-    block.charging = pyo.Var(*grid, within=pyo.Binary)
+    limits = store.max_charge, store.max_discharge
+    ledger.one_way("charging", block.charge, block.discharge, limits)
 
     @block.Constraint(*grid)
     def inventory(b: Block, s: str, t: int) -> object:
@@ -37,12 +38,6 @@ def add(block: Block, store: Storage, ledger: Ledger) -> None:
     block.final = pyo.Constraint(
         ledger.model.scenarios,
         rule=lambda b, s: b.level[s, ledger.case.steps] >= store.least_level_at_end,
-    )
-    block.charge_mode = pyo.Constraint(
-        *grid, rule=lambda b, *i: b.charge[i] <= store.max_charge * b.charging[i]
-    )
-    block.discharge_mode = pyo.Constraint(
-        *grid, rule=lambda b, *i: b.discharge[i] <= store.max_discharge * (1 - b.charging[i])
     )
     ledger.inject(store.node, lambda s, t: block.discharge[s, t] - block.charge[s, t])
     ledger.pay(store.discharge_cost, at(block.discharge))

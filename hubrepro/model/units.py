@@ -12,10 +12,12 @@
                                    + sum of the slope of piece k * segment[k])
 
 The curve is convex, so an objective that rises with cost fills its cheapest pieces first.
-Any other objective needs `order_cost_curves`.
-See commitment.py for on and off, and ramps.py for the limits between steps.
+One that gains by waste needs `order_cost_curves`, and one that is indifferent `fill_cost_curves`.
+See commitment.py for on and off, and ramps.py for the limits between steps. A unit with no reason
+to be off is simply on, until the model is completed.
 """
 
+from collections import defaultdict
 from itertools import pairwise
 
 import pyomo.environ as pyo
@@ -28,17 +30,14 @@ Points = tuple[tuple[float, float], ...]
 
 
 def add(block: Block, unit: Unit, ledger: Ledger) -> None:
-    low, high = unit.output_range
-    commitment.add(block, unit, ledger)
-    block.output = pyo.Var(*ledger.grid, bounds=(0, high))
-    block.max_output = pyo.Constraint(
-        *ledger.grid, rule=lambda b, s, t: b.output[s, t] <= high * b.on[t]
-    )
-    if low:
-        block.min_output = pyo.Constraint(
-            *ledger.grid, rule=lambda b, s, t: b.output[s, t] >= low * b.on[t]
-        )
-    ramps.add(block, unit, ledger)
+    block.on = pyo.Var(ledger.model.steps, within=pyo.Binary)
+    block.output = pyo.Var(*ledger.grid, bounds=(0, unit.output_range[1]))
+    if commitment.is_free(unit):
+        block.on.fix(1)
+        ledger.free_states.append(block.on)
+        ledger.deferred += [block.on.unfix, lambda: _add_commitment(block, unit, ledger)]
+    else:
+        _add_commitment(block, unit, ledger)
     ledger.inject(unit.node, at(block.output))
     ledger.pay(unit.marginal_cost, at(block.output))
     if unit.cost_curve:
@@ -61,6 +60,19 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
             return (b.output[s, t] + heat) / unit.total_efficiency
 
         ledger.inject(unit.input_node, lambda s, t: -block.input[s, t])
+
+
+def _add_commitment(block: Block, unit: Unit, ledger: Ledger) -> None:
+    low, high = unit.output_range
+    commitment.add(block, unit, ledger)
+    block.max_output = pyo.Constraint(
+        *ledger.grid, rule=lambda b, s, t: b.output[s, t] <= high * b.on[t]
+    )
+    if low:
+        block.min_output = pyo.Constraint(
+            *ledger.grid, rule=lambda b, s, t: b.output[s, t] >= low * b.on[t]
+        )
+    ramps.add(block, unit, ledger)
 
 
 def _add_region(block: Block, corners: Points, ledger: Ledger) -> None:
@@ -111,3 +123,15 @@ def order_cost_curves(block: Block, model: Block) -> None:
     for is_full, (earlier, later) in zip(block.is_full.values(), pairs, strict=True):
         block.curve_order.add(earlier >= earlier.ub * is_full)
         block.curve_order.add(later <= later.ub * is_full)
+
+
+def fill_cost_curves(model: Block) -> None:
+    """In a solution, move each unit's output onto the first pieces of its curve."""
+    for unit in model.units.values():
+        if unit.component("segment") is not None:
+            left: dict[tuple[str, int], float] = defaultdict(float)
+            for (_, s, t), piece in unit.segment.items():
+                left[s, t] += piece.value
+            for (_, s, t), piece in unit.segment.items():
+                piece.set_value(min(left[s, t], piece.ub), skip_validation=True)
+                left[s, t] -= piece.value

@@ -28,7 +28,11 @@ Lookup = Callable[[str], np.ndarray]
 
 def audit(case: Case, schedule: Schedule, costs: np.ndarray) -> None:
     """Raise AuditError unless the schedule keeps every rule and costs `costs` in each scenario."""
-    if faults := find_faults(case, schedule, costs):
+    refuse(case, find_faults(case, schedule, costs))
+
+
+def refuse(case: Case, faults: list[str]) -> None:
+    if faults:
         more = [f"and {len(faults) - 5} more"] if len(faults) > 5 else []
         raise AuditError(
             "\n  ".join([f"{case.source}: the schedule fails its audit:", *faults[:5], *more])

@@ -1,22 +1,23 @@
 """Say why a case has no optimum."""
 
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.environ as pyo
 
 from hubrepro.case.case import Case
 from hubrepro.errors import SolverError
-from hubrepro.model.assembly import build_model
+from hubrepro.model.assembly import assemble
+from hubrepro.model.ledger import Ledger
 
 # Solves a model, and says whether it found an optimum.
-Solves = Callable[[Any], bool]
+Solves = Callable[[Ledger], bool]
 _SHOWN = 5
 
 
 def why_infeasible(case: Case, solves: Solves) -> str:
     """Where the balances are missed, in the schedule that misses them by the least."""
-    model = build_model(case, elastic=True)
+    ledger = assemble(case, elastic=True)
+    model = ledger.model
     misses = [("is short of", index, variable) for index, variable in model.shortage.items()]
     misses += [
         ("has a surplus of", index, variable)
@@ -28,7 +29,7 @@ def why_infeasible(case: Case, solves: Solves) -> str:
     model.objective.set_value(
         sum((1 if index[0] in consumers else 10) * variable for _, index, variable in misses)
     )
-    if not solves(model):
+    if not solves(ledger):
         return _stuck_storages(case) or "some component can't keep its own limits"
     found = sorted(
         ((pyo.value(variable), verb, index) for verb, index, variable in misses),
@@ -36,7 +37,7 @@ def why_infeasible(case: Case, solves: Solves) -> str:
     )
     found = [miss for miss in found if miss[0] > 1e-6]
     if not found:
-        return "the hub itself can be run, but not within the constraints that were added to it"
+        return "the hub itself can be run, but not within the plan or constraints that were added"
     lines = [
         f"node {node} {verb} {amount:.4g} {case.power_unit} in step {step}"
         + (f", scenario {scenario}" if len(case.scenarios) > 1 else "")
@@ -67,9 +68,12 @@ def _stuck_storages(case: Case) -> str:
     return ""
 
 
-def why_unbounded(case: Case, solves: Solves) -> str:
+def why_unbounded(case: Case, solves: Solves, is_extended: bool) -> str:
     """The markets whose trade grows without end: those that run into a very wide limit."""
-    model = build_model(case)
+    ledger = assemble(case)
+    model = ledger.model
+    if is_extended and solves(ledger):
+        return "the hub itself has an optimum, so an added cost or variable needs a limit"
     wide = 1e3 * max(1.0, *(abs(values).max() for values in case.profiles.values()))
     unlimited = {
         f"markets.{name} (no max_{side})": list(trade.values())
@@ -87,7 +91,7 @@ def why_unbounded(case: Case, solves: Solves) -> str:
             f"{case.source}: the solver found no optimum, though one exists. Limits that dwarf the "
             "flows, such as 1e9, can cause this; use realistic ones, or another solver"
         )
-    if solves(model):
+    if solves(ledger):
         names = [
             name for name in names if any(v.value > wide / 100 for v in unlimited[name])
         ] or names

@@ -1,13 +1,15 @@
 """A built model, ready to be solved again and again."""
 
+from collections.abc import Callable
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
 from hubrepro.case.case import Case
 from hubrepro.errors import InputError
-from hubrepro.model.assembly import build_model, set_profiles
-from hubrepro.solving.solvers import Solver
+from hubrepro.model.assembly import assemble, set_profiles
+from hubrepro.solving.additions import Additions
+from hubrepro.solving.outcome import Solver
 
 # Steps × scenarios × components. Each takes over a kilobyte to build, and more inside a solver.
 MAX_SIZE = 4_000_000
@@ -28,11 +30,36 @@ class Hub:
         self._solvers: dict[str, Solver] = {}
         # The garbage collector would walk the growing model again and again.
         with PauseGC():
-            self.model = build_model(case)
+            self._ledger = assemble(case)
+        self._additions = Additions(self._ledger.model)
 
     @property
     def case(self) -> Case:
         return self._case
+
+    @property
+    def model(self) -> Any:
+        self._open()
+        return self._ledger.model
+
+    def _open(self) -> None:
+        self._complete()
+        self._additions.are_possible = True
+
+    def _complete(self) -> None:
+        """Build the binaries and constraints that a solve does without."""
+        if not self._ledger.is_complete:
+            with PauseGC():
+                self._ledger.complete()
+            self._additions.own_all()
+
+    def add_cost(self, name: str, cost: Callable[[str], Any] | Any) -> None:
+        """Add to every scenario's cost: a linear expression, or a function of the scenario's name.
+
+        A cost of the same name is replaced.
+        """
+        self._open()
+        self._additions.add_cost(name, cost)
 
     def update(self, case: Case) -> None:
         """Take new prices, demands and availabilities from a case that is otherwise the same."""
@@ -42,7 +69,7 @@ class Hub:
                 f"{case.source}: {changed[0]} differs from the built model; only prices, demands "
                 "and availabilities can be updated, so build a new Hub"
             )
-        set_profiles(self.model, case)
+        set_profiles(self._ledger.model, case)
         self._case = case
 
 

@@ -1,19 +1,23 @@
-"""A model as plain arrays, for loops that solve thousands of small programs straight in HiGHS."""
+"""A Pyomo model as plain arrays, which HiGHS takes in one piece."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import is_
 from typing import Any
 
-import highspy
 import numpy as np
-from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+import pandas as pd
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.component import ActiveComponent
 from scipy import sparse
 
-from hubrepro.errors import SolverError
-from hubrepro.solving.solvers import solver_seed
+from hubrepro.errors import InputError
+from hubrepro.solving.terms import Terms
 
-_STATUS = highspy.HighsModelStatus
+# HiGHS refuses a row with a coefficient of this size.
+_LARGEST = 1e15
 
 
 @dataclass(frozen=True)
@@ -47,36 +51,116 @@ class Program:
         )
 
 
-class Compiled:
-    """A Pyomo model's program, with the variable of each column and the constraint of each row."""
+class _Rows:
+    """The rows of one family of constraints. It carries on from an earlier reading where it can."""
 
-    def __init__(self, model: Any) -> None:
-        form = LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+    def __init__(self, constraints: list[Any], earlier: "_Rows | None") -> None:
+        self.relations = [constraint.expr for constraint in constraints]
+        if not (earlier and earlier._begins(self.relations)):
+            earlier = None
+        known = len(earlier.relations) if earlier else 0
+        terms, limits, ends = Terms(), [], []
+        for relation, constraint in zip(self.relations[known:], constraints[known:], strict=True):
+            try:
+                limits.append(terms.add_row(relation, constraint))
+            except (ValueError, ZeroDivisionError) as error:
+                raise _unreadable(f"constraint {constraint.name}", error) from None
+            ends.append(len(terms.variables))
+        self.may_change = terms.may_change
+        self.variables: list[Any] = terms.variables
+        self.ids = _ids(terms.variables)
+        self.coefficients = np.array(terms.coefficients, dtype=float)
+        self.lengths = np.diff(np.array(ends, dtype=np.int64), prepend=0)
+        self.limits = np.array(limits, dtype=float).reshape(-1, 2)
+        if earlier:
+            self.variables = earlier.variables + self.variables
+            for name in ("ids", "coefficients", "lengths", "limits"):
+                setattr(self, name, np.concatenate([getattr(earlier, name), getattr(self, name)]))
+
+    def _begins(self, relations: list[Any]) -> bool:
+        is_short = len(self.relations) <= len(relations)
+        return not self.may_change and is_short and all(map(is_, self.relations, relations))
+
+
+class Compiled:
+    """A model's program and objective, with each column's variable and each row's constraint.
+
+    `earlier` only saves time. A fixed variable is a column whose bounds meet.
+    """
+
+    def __init__(self, model: Any, earlier: "Compiled | None" = None) -> None:
+        for kind in model.collect_ctypes(active=True):
+            is_known = kind in (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+            if issubclass(kind, ActiveComponent) and not is_known:
+                raise InputError(f"highs takes linear constraints only, and no {kind.__name__}")
+        self.constraints: list[Any] = []
+        self._families: dict[int, _Rows] = {}
+        with PauseGC():
+            objective, self.constant = _read(model.objective.expr, "the objective")
+            for family in model.component_objects(pyo.Constraint, active=True):
+                # Far quicker than values(), and in the order in which they were made.
+                rows = [row for row in family._data.values() if row.active]
+                known = earlier._families.get(id(family)) if earlier else None
+                self._families[id(family)] = _Rows(rows, known)
+                self.constraints += rows
+            self._assemble(objective)
+        self.read_bounds()
+
+    def _assemble(self, objective: Terms) -> None:
+        parts, count = list(self._families.values()), len(objective.variables)
+        ids = np.concatenate([_ids(objective.variables), *(part.ids for part in parts)])
+        # Columns are numbered as they come up, so their order depends on the model alone.
+        columns, self.ids = pd.factorize(ids)
+        mentions = objective.variables.copy()
+        for part in parts:
+            mentions += part.variables
+        places = np.zeros(len(self.ids), dtype=np.int64)
+        places[columns] = np.arange(len(columns))
+        self.variables = [mentions[place] for place in places.tolist()]
+        self.costs = np.bincount(columns[:count], objective.coefficients, len(self.ids))
+        starts = np.concatenate([[0], *(part.lengths for part in parts)]).cumsum()
+        coefficients = np.concatenate([[], *(part.coefficients for part in parts)])
+        self._matrix = sparse.csr_array(
+            (coefficients, columns[count:], starts), (len(self.constraints), len(self.ids))
         )
-        self.variables = list(form.columns)
-        self.constraints = [row.constraint for row in form.rows]
-        self._places = {
-            id(item): k
-            for items in (self.variables, self.constraints)
-            for k, item in enumerate(items)
-        }
-        sides, limits = (
-            np.array([row.bound_type for row in form.rows]),
-            np.array(form.rhs, dtype=float),
-        )
-        bounds = np.array([variable.bounds for variable in self.variables], dtype=float)
-        self.program = Program(
-            sparse.csr_array(form.A),
-            np.where(sides <= 0, limits, -np.inf),
-            np.where(sides >= 0, limits, np.inf),
-            np.nan_to_num(bounds[:, 0], nan=-np.inf),
-            np.nan_to_num(bounds[:, 1], nan=np.inf),
-            np.array([variable.is_integer() for variable in self.variables]),
-        )
+        self._matrix.sum_duplicates()
+        self._matrix.eliminate_zeros()
+        self._limits = np.concatenate([np.zeros((0, 2)), *(part.limits for part in parts)])
+        self._check()
+
+    def _check(self) -> None:
+        wrong = np.flatnonzero(~(np.abs(self._matrix.data) < _LARGEST))
+        rows = np.searchsorted(self._matrix.indptr, wrong, side="right") - 1
+        for row in [*rows[:1], *np.flatnonzero(np.isnan(self._limits).any(axis=1))[:1]]:
+            cause = f"it has a coefficient of {_LARGEST:g} or more, or one that is no number"
+            raise _unreadable(f"constraint {self.constraints[row].name}", cause)
+        if not np.isfinite([*self.costs[~np.isfinite(self.costs)], self.constant]).all():
+            raise _unreadable("the objective", "it has a term that is no finite number")
+
+    def read_bounds(self) -> None:
+        """Catch up with the variables' bounds and domains, and with which of them are fixed."""
+        bounds, whole = [], []
+        for variable in self.variables:
+            try:
+                bounds.append((variable(),) * 2 if variable.fixed else variable.bounds)
+            except ValueError as error:
+                raise _unreadable(f"variable {variable.name}", error) from None
+            if variable.fixed and variable.value is None:
+                raise _unreadable(f"variable {variable.name}", "it is fixed, but has no value")
+            whole.append(variable.domain is not pyo.Reals and variable.is_integer())
+        low, high = np.array(bounds, dtype=float).reshape(-1, 2).T
+        low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+        is_decided = (low == high) & (low == low.round())
+        is_integer = np.array(whole, dtype=bool) & ~is_decided
+        row_low, row_high = self._limits.T.copy()
+        self.program = Program(self._matrix, row_low, row_high, low, high, is_integer)
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        groups = (self.variables, self.constraints)
+        return {id(item): place for items in groups for place, item in enumerate(items)}
 
     def __contains__(self, item: Any) -> bool:
-        """A fixed variable is a constant, and has no column."""
         return id(item) in self._places
 
     def places(self, items: Iterable[Any]) -> np.ndarray:
@@ -85,76 +169,27 @@ class Compiled:
 
     def linear(self, expression: Any) -> tuple[np.ndarray, float]:
         """An expression's coefficient for each column, and its constant."""
-        terms = generate_standard_repn(expression, quadratic=False)
-        coefficients = np.zeros(len(self.variables))
-        coefficients[self.places(terms.linear_vars)] = terms.linear_coefs
-        return coefficients, terms.constant
+        terms, constant = _read(expression, expression.name)
+        columns = self.places(terms.variables)
+        return np.bincount(columns, terms.coefficients, len(self.variables)), constant
+
+    def load(self, values: np.ndarray) -> None:
+        for variable, value in zip(self.variables, values.tolist(), strict=True):
+            if not variable.fixed:
+                variable.set_value(value, skip_validation=True)
 
 
-class WarmSolver:
-    """A program inside HiGHS. It is solved as a linear program unless it is given a `gap`."""
+def _ids(variables: list[Any]) -> np.ndarray:
+    return np.fromiter(map(id, variables), np.uint64, len(variables))
 
-    def __init__(
-        self,
-        program: Program,
-        costs: np.ndarray,
-        gap: float | None = None,
-        time_limit: float | None = None,
-    ) -> None:
-        self.highs: Any = highspy.Highs()
-        self.highs.silent()
-        self.highs.setOptionValue("parallel", "off")
-        self.highs.setOptionValue("random_seed", solver_seed())
-        matrix, count = program.matrix, len(costs)
-        self.highs.addVars(count, program.low, program.high)
-        self.highs.addRows(
-            matrix.shape[0],
-            program.row_low,
-            program.row_high,
-            matrix.nnz,
-            matrix.indptr[:-1],
-            matrix.indices,
-            matrix.data,
-        )
-        self.set_costs(np.arange(count), costs)
-        if gap is not None:
-            self.highs.changeColsIntegrality(
-                count, np.arange(count), program.is_integer.astype(np.uint8)
-            )
-            self.highs.setOptionValue("mip_rel_gap", gap)
-            self.highs.setOptionValue("mip_abs_gap", 1e-9)
-            self.highs.setOptionValue("time_limit", time_limit or np.inf)
 
-    def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
-        self.highs.changeColsCost(len(columns), columns, costs)
+def _read(expression: Any, place: str) -> tuple[Terms, float]:
+    terms = Terms()
+    try:
+        return terms, terms.add(expression, 1.0)
+    except (ValueError, ZeroDivisionError) as error:
+        raise _unreadable(place, error) from None
 
-    def set_bounds(self, columns: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
-        self.highs.changeColsBounds(len(columns), columns, low, high)
 
-    def set_rows(self, rows: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
-        self.highs.changeRowsBounds(len(rows), rows, low, high)
-
-    def solve(self) -> float:
-        """The optimum: inf if infeasible, and -inf if unbounded or if HiGHS can't tell which."""
-        for _ in range(2):
-            self.highs.run()
-            match status := self.highs.getModelStatus():
-                case _STATUS.kOptimal:
-                    return self.highs.getObjectiveValue()
-                case _STATUS.kInfeasible:
-                    return np.inf
-                case _STATUS.kUnbounded | _STATUS.kUnboundedOrInfeasible:
-                    return -np.inf
-                case _STATUS.kTimeLimit:
-                    break
-            # An old basis can leave the simplex method stuck where a cold start is not.
-            self.highs.clearSolver()
-        raise SolverError(
-            f"highs stopped short of an optimum: {self.highs.modelStatusToString(status)}"
-        )
-
-    def values(self) -> np.ndarray:
-        return np.array(self.highs.getSolution().col_value)
-
-    def reduced_costs(self) -> np.ndarray:
-        return np.array(self.highs.getSolution().col_dual)
+def _unreadable(place: str, cause: object) -> InputError:
+    return InputError(f"{place}: can't be given to the solver: {' '.join(str(cause).split())}")

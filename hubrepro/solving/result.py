@@ -13,6 +13,7 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.errors import InputError, suggest
 from hubrepro.solving.schedule import (
+    PRICED,
     Schedule,
     component_costs,
     expected_cost,
@@ -36,7 +37,7 @@ class Result:
     solver: str
     details: Mapping[str, Any] = field(default_factory=dict)
     note: str = ""
-    status: str = "optimal"
+    status: str
     _arrays: Schedule
 
     @property
@@ -65,6 +66,11 @@ class Result:
         ]
         if shapes[0] != shapes[1] or case.units.keys() != self.case.units.keys():
             raise InputError(f"{case.source}: can't settle a schedule of another hub or scenarios")
+        if priced := [name for _, name, quantity in self._arrays if quantity == PRICED]:
+            raise InputError(
+                f"{case.source}: can't settle at other prices: the added cost '{priced[0]}' "
+                "reads them, and a result keeps only its amount"
+            )
         return expected_cost(case, self._arrays)
 
     @property
@@ -143,7 +149,7 @@ class Result:
             "objective": self.objective,
             "expected_cost": self.expected_cost,
             "scenario_costs": self.scenario_costs.to_dict(),
-            "gap": self.gap,
+            "gap": self.gap if np.isfinite(self.gap) else None,
             "solver": self.solver,
             **self.details,
             **({"note": self.note} if self.note else {}),

@@ -2,23 +2,27 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.common.modeling import unique_component_name
+from pyomo.common.gc_manager import PauseGC
 
 from hubrepro.case.case import Case
-from hubrepro.errors import InfeasibleError, InputError, SolverError, UnboundedError
+from hubrepro.errors import AuditError, InfeasibleError, InputError, SolverError, UnboundedError
+from hubrepro.model.ledger import Ledger
+from hubrepro.model.units import fill_cost_curves
 from hubrepro.solving.audit import audit
 from hubrepro.solving.diagnosis import why_infeasible, why_unbounded
+from hubrepro.solving.holding import fixed, leeway, loosened, nearest, scratch_block
 from hubrepro.solving.hub import Hub
+from hubrepro.solving.outcome import TIME_LIMIT, Optimum, Outcome
+from hubrepro.solving.relaxation import Search
 from hubrepro.solving.result import Result
 from hubrepro.solving.schedule import Schedule
 from hubrepro.solving.settings import DEFAULT_GAP
 from hubrepro.solving.solvers import open_solver, solver_name
+from hubrepro.solving.terms import evaluate
 
 _QUANTITIES = {
     "units": ("on", "output", "heat", "input"),
@@ -38,19 +42,11 @@ def check_settings(gap: float, time_limit: float | None) -> None:
         raise InputError(f"time limit: must be a number of seconds above 0, not {time_limit:g}")
 
 
-@dataclass(frozen=True)
-class Optimum:
-    value: float
-    bound: float
-
-    @property
-    def gap(self) -> float:
-        distance = self.value - self.bound
-        return distance / max(abs(self.value), 1e-10) if distance > 1e-9 else 0.0
-
-
 class Run:
-    """A hub with a choice of solver: what the methods work with."""
+    """A hub with a choice of solver: what the methods work with.
+
+    `model` lacks the binaries that may decide nothing, and their constraints, until `complete`.
+    """
 
     def __init__(
         self,
@@ -62,7 +58,8 @@ class Run:
         check_settings(gap, time_limit)
         self.solver, self.gap, self.time_limit = solver_name(solver), gap, time_limit
         self.hub = hub if isinstance(hub, Hub) else Hub(hub)
-        self.model = self.hub.model
+        self.model, self.additions = self.hub._ledger.model, self.hub._additions
+        self._held: list[Any] = []
         if self.solver not in self.hub._solvers:
             self.hub._solvers[self.solver] = open_solver(self.solver)
 
@@ -70,17 +67,17 @@ class Run:
     def case(self) -> Case:
         return self.hub.case
 
+    def complete(self) -> None:
+        self.hub._complete()
+
     @contextmanager
     def extension(self) -> Iterator[Any]:
         """A block for a method's own variables; the hub is as it was when the block closes."""
         case, objective = self.case, self.model.objective.expr
-        block = pyo.Block()
-        name = unique_component_name(self.model, "method")
-        self.model.add_component(name, block)
         try:
-            yield block
+            with scratch_block(self.model) as block:
+                yield block
         finally:
-            self.model.del_component(name)
             self.model.objective.set_value(objective)
             if self.case is not case:
                 self.hub.update(case)
@@ -88,71 +85,99 @@ class Run:
     @contextmanager
     def holding(self, values: Iterable[tuple[Any, float]]) -> Iterator[None]:
         """Fix variables at values, for a while."""
-        held = [(variable, value) for variable, value in values if not variable.fixed]
+        held = [(v, round(value) if v.is_integer() else value) for v, value in values]
         for variable, value in held:
-            variable.fix(round(value) if variable.is_binary() else value, skip_validation=True)
+            allowed = variable.value if variable.fixed else nearest(variable, value)
+            if abs(allowed - value) > 10 * leeway(value):
+                raise InfeasibleError(
+                    f"{self.case.source}: infeasible: the plan has {variable.name} at {value:g}, "
+                    f"and the nearest that this hub allows is {allowed:g}"
+                )
+        before = self._held
+        self._held = before + [v for v, _ in held if not v.fixed and not v.is_integer()]
         try:
-            yield
+            with fixed(held):
+                yield
         finally:
-            for variable, _ in held:
-                variable.unfix()
+            self._held = before
 
     def first_stage_of(self, plan: Result) -> Iterator[tuple[Any, float]]:
         """This model's first-stage variables, each with its value in another result."""
+        if not isinstance(plan, Result):
+            raise InputError(f"first_stage: must be a result, not {type(plan).__name__}")
         for kind, name, _ in self.case.components():
             for quantity in _QUANTITIES[kind]:
                 family = self.model.component(kind)[name].component(quantity)
-                if family is not None and family.dim() == 1:
-                    values = plan._arrays.get((kind, name, quantity))
-                    if values is None or values.shape[1] != self.case.steps:
-                        raise InputError(
-                            f"first_stage: the result lacks {self.case.steps} steps of {name}"
-                        )
-                    yield from zip(family.values(), values[0].tolist(), strict=True)
+                if family is None or family.dim() != 1:
+                    continue
+                values = plan._arrays.get((kind, name, quantity))
+                if values is None or values.shape[1] != self.case.steps:
+                    raise InputError(
+                        f"first_stage: the result lacks {self.case.steps} steps of {name}"
+                    )
+                if (np.abs(values - values[0]) > 10 * leeway(values)).any():
+                    raise InputError(
+                        f"first_stage: {kind}.{name}.{quantity} differs between the result's "
+                        "scenarios, so it has no one value to hold"
+                    )
+                if quantity == "on" and family[1].fixed and not values.all():
+                    self.complete()
+                yield from zip(family.values(), values[0].tolist(), strict=True)
 
-    def attempt(self, model: Any = None) -> Optimum | None:
-        """Minimise the objective of the hub's model, or of another. None if it has no optimum."""
-        solver = self.hub._solvers[self.solver] if model is None else open_solver(self.solver)
-        model = self.model if model is None else model
-        outcome = solver.run(model, self.gap, self.time_limit)
-        if outcome.status == "stopped":
-            cause = outcome.detail
-            if cause in ("maxTimeLimit", "intermediateNonInteger") and self.time_limit:
-                cause = (
-                    f"its time limit of {self.time_limit:g} s ran out; allow more, or a wider gap"
-                )
-            raise SolverError(
-                f"{self.case.source}: {self.solver} stopped short of an optimum: {cause}"
-            )
-        if outcome.status == "no-optimum":
-            return None
-        value = pyo.value(model.objective)
-        return Optimum(value, value if outcome.bound is None else min(value, outcome.bound))
+    def attempt(self, *, relax: bool = True, keep_best: bool = True) -> Optimum | None:
+        """Minimise the model's objective to within the gap. None if it has no optimum."""
+        solver, ledger = self.hub._solvers[self.solver], self.hub._ledger
+        search = Search(ledger, solver, self.gap, self.time_limit)
+        with PauseGC():
+            outcome = search.run(relax)
+            if outcome.status == "no-optimum" and not search.best and self._held:
+                # A plan is known only to so many digits, and may have no room to spare.
+                search = Search(ledger, solver, self.gap, self.time_limit)
+                with loosened(self._held):
+                    outcome = search.run(relax)
+        return self._concluded(search, outcome, keep_best)
+
+    def _concluded(self, search: Search, outcome: Outcome, keep_best: bool) -> Optimum | None:
+        if search.is_closed or (outcome.status == "no-optimum" and not search.best):
+            return search.best
+        cause = outcome.cause or f"it could not prove a gap of {self.gap:g}; allow a wider one"
+        if cause == TIME_LIMIT and self.time_limit:
+            cause = f"its time limit of {self.time_limit:g} s ran out; allow more, or a wider gap"
+        error = SolverError(
+            f"{self.case.source}: {self.solver} stopped short of an optimum: {cause}"
+        )
+        if keep_best and search.best:
+            with suppress(AuditError):
+                error.best = self.result(search.best)
+        raise error
 
     def is_feasible(self) -> bool:
         with self.extension():
             self.model.objective.set_value(0)
-            return self.attempt() is not None
+            return self.attempt(keep_best=False) is not None
 
     def optimise(self, *, explain: bool = True) -> Optimum:
         """Minimise the model's objective, or raise an error that says why that can't be done."""
         if optimum := self.attempt():
             return optimum
 
-        def solves(model: Any) -> bool:
-            return self.attempt(model) is not None
+        def solves(ledger: Ledger) -> bool:
+            search = Search(ledger, open_solver(self.solver), self.gap, self.time_limit)
+            return self._concluded(search, search.run(relax=True), False) is not None
 
         if self.is_feasible():
-            raise UnboundedError(
-                f"{self.case.source}: unbounded: {why_unbounded(self.case, solves)}"
-            )
+            cause = why_unbounded(self.case, solves, self.additions.are_possible)
+            raise UnboundedError(f"{self.case.source}: unbounded: {cause}")
         cause = why_infeasible(self.case, solves) if explain else "no schedule exists"
         raise InfeasibleError(f"{self.case.source}: infeasible: {cause}")
 
     def result(self, optimum: Optimum) -> Result:
         """The schedule that the model now holds, once it has passed the audit."""
-        schedule = self.read_schedule()
-        audit(self.case, schedule, np.array([pyo.value(cost) for cost in self.model.cost.values()]))
+        with PauseGC():
+            fill_cost_curves(self.model)
+            schedule = self.read_schedule()
+            audit(self.case, schedule, evaluate(self.model.cost.values()))
+            self.additions.audit(self.case)
         for (_, _, quantity), values in schedule.items():
             # Adding 0 turns -0.0 into 0.0.
             values[:] = values.round(0 if quantity == "on" else 9) + 0.0
@@ -160,6 +185,7 @@ class Run:
         return Result(
             case=self.case,
             method="expected",
+            status=optimum.status(self.gap),
             objective=optimum.value,
             gap=optimum.gap,
             solver=self.solver,
@@ -173,11 +199,11 @@ class Run:
             for quantity in _QUANTITIES[kind]:
                 family = self.model.component(kind)[name].component(quantity)
                 if family is not None:
-                    values = np.reshape([item() for item in family.values()], (-1, shape[1]))
+                    values = evaluate(family.values()).reshape(-1, shape[1])
                     schedule[kind, name, quantity] = np.broadcast_to(values, shape).astype(float)
                 elif kind != "units":
                     schedule[kind, name, quantity] = np.zeros(shape)
-        spills = np.array([variable.value for variable in self.model.spill.values()], dtype=float)
+        spills = evaluate(self.model.spill.values())
         for node, spill in zip(self.model.nodes, spills.reshape(-1, *shape), strict=True):
             schedule["nodes", node, "spill"] = spill
-        return schedule
+        return schedule | self.additions.booked_costs()

@@ -8,6 +8,9 @@ from hubrepro.case.case import Case
 
 # (kind, name, quantity) -> array of shape (scenarios, steps)
 Schedule = dict[tuple[str, str, str], np.ndarray]
+# The kind of a cost that a user added, which is booked in the last step; and its quantity, if it
+# was worked out from the markets' prices.
+ADDED, PRICED = "added", "cost_at_these_prices"
 
 
 def injections(case: Case, schedule: Schedule) -> Iterator[tuple[str, str, str, np.ndarray]]:
@@ -76,6 +79,9 @@ def component_costs(case: Case, schedule: Schedule) -> dict[tuple[str, str], np.
             case _:
                 continue
         costs[kind, name] = (case.step_hours * hourly + events).sum(axis=1)
+    for (kind, name, _), values in schedule.items():
+        if kind == ADDED:
+            costs[kind, name] = values.sum(axis=1)
     return costs
 
 
