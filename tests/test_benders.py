@@ -5,6 +5,7 @@ import json
 import pyomo.environ as pyo
 import pytest
 from hubs import EXAMPLES, grid, hub, random_hub
+from tiny_hubs import direct, tiny_hub
 
 from hubrepro import Hub, InfeasibleError, InputError, UnboundedError, solve
 from hubrepro.cli import main
@@ -83,3 +84,41 @@ def test_from_the_command_line(capfd):
     assert main(["solve", str(EXAMPLES / "hub-c"), *options.split(), "--decompose", "--json"]) == 0
     expected = json.loads((EXAMPLES / "hub-c" / "expected.json").read_text())[options]["objective"]
     assert json.loads(capfd.readouterr().out)["objective"] == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_scenario_in_the_master_keeps_its_link(solver):
+    """With the unit off and 6 bought ahead, the scenarios cost 34, 60 and 57. Without it, 66."""
+    case = hub(
+        1,
+        {"spot": [[13], [8], [1]], "d": [[4], [6], [3]], "late": [[41], [42], [48]]},
+        markets={
+            "ahead": {"buy_price": 10, "day_ahead": True},
+            "spot": {"sell_price": "spot"},
+            "late": {"buy_price": "late"},
+        },
+        loads={"d": {"demand": "d"}},
+        units={"g": {"max_output": 10, "min_output": 4, "marginal_cost": 3, "no_load_cost": 55}},
+    )
+    found = solve(case, "mean-cvar", confidence=0.7, weight=1, decompose=True, solver=solver)
+    assert found.objective == pytest.approx(60)
+
+
+def test_a_wide_gap_may_end_the_first_phase_before_the_master_has_met_a_variable():
+    case = tiny_hub(85)
+    assert solve(case, decompose=True, gap=0.2).objective >= direct(case) - 1e-6
+
+
+def test_the_gap_closes_when_costs_and_profits_cancel():
+    """A million is spent in one scenario and earned in the other, which leaves 10 x (14 - 13)."""
+    case = hub(
+        1,
+        {"big": [[1000], [0]], "wind": [[0], [1000]]},
+        markets=grid(10, 10, 14)
+        | {"buy": {"node": "b", "buy_price": 1000}, "sell": {"node": "c", "sell_price": 1000}},
+        loads={"big": {"node": "b", "demand": "big"}},
+        renewables={"w": {"node": "c", "available": "wind"}},
+        units={"g": {"min_output": 10, "max_output": 10, "marginal_cost": 13}},
+    )
+    found = solve(case, decompose=True)
+    assert found.objective == pytest.approx(-10)
+    assert found.gap <= 1e-4

@@ -6,22 +6,25 @@ lower bound. The upper bound is the cost of a real schedule: the subproblems sol
 binaries whole.
 
 Where relaxing a scenario's binaries lowers its cost, cuts can't close the gap. Such a scenario is
-then moved whole into the master, so the method always ends at the extensive form's optimum.
+then moved whole into the master. If the bounds still differ by more than the gap, as they may when
+large costs and profits cancel, the whole model is solved.
 """
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from hubrepro.errors import SolverError
+from hubrepro.errors import AuditError, SolverError
 from hubrepro.methods.measures import Blend
 from hubrepro.methods.recourse import Stages
 from hubrepro.model.ledger import Block
+from hubrepro.solving.holding import fractional, nearest
+from hubrepro.solving.outcome import Optimum
 from hubrepro.solving.result import Result
-from hubrepro.solving.run import Optimum, Run
+from hubrepro.solving.run import Run
 
 _MOST_ITERATIONS = 2000
 _TOLERANCE = 1e-7
@@ -30,20 +33,36 @@ _REACH = 0.2
 
 
 def decomposed(run: Run, blend: Blend) -> Result:
-    stages = Stages(run)
+    stages, stop = Stages(run), None
     with run.extension() as block, ExitStack() as restore:
         for constraints in stages.constraints.values():
             for constraint in constraints:
                 constraint.deactivate()
                 restore.callback(constraint.activate)
         search = _Search(run, block, stages, blend)
-        solved = search.converge()
-    if not solved:
-        run.optimise()  # Raises the error that says why there is no optimum.
-        raise SolverError(f"{run.case.source}: the decomposition failed; solve without it")
+        try:
+            search.converge()
+        except SolverError as error:
+            stop = error
+            if not search.schedule:
+                with suppress(SolverError):
+                    search.try_plan(search.master_plan())
+    optimum = Optimum(search.upper, min(search.lower, search.upper))
     for variable, value in search.schedule:
         variable.set_value(value, skip_validation=True)
-    result = run.result(Optimum(search.upper, min(search.lower, search.upper)))
+    if stop:
+        # A master that was cut short may have left a plan that breaks its own constraints.
+        with suppress(AuditError):
+            stop.best = replace(run.result(optimum), status="stopped") if search.schedule else None
+        raise stop
+    if optimum.status(run.gap) == "optimal":
+        result = run.result(optimum)
+    else:
+        with run.extension() as block:
+            run.model.objective.set_value(blend.term(block, run.model.cost))
+            result = run.result(optimum := run.optimise())
+        search.in_master.update(run.model.scenarios)
+        search.bounds.append([optimum.bound, optimum.value])
     details = {
         "iterations": len(search.bounds),
         "feasibility_cuts": search.feasibility_cuts,
@@ -63,7 +82,7 @@ class _Search:
         self.in_master: set[str] = set()
         self.feasibility_cuts = 0
         block.estimate = pyo.Var(run.model.scenarios)
-        block.cuts = pyo.ConstraintList()
+        block.cuts, block.links = pyo.ConstraintList(), pyo.ConstraintList()
         run.model.objective.set_value(blend.term(block, block.estimate))
         self.centre = np.mean([part.favourite_plan for part in stages.subproblems.values()], axis=0)
         self.centre_cost = np.inf
@@ -75,19 +94,13 @@ class _Search:
                 # With no floor under one estimate, only the whole model is sure to be bounded.
                 self._move_into_master(s)
 
-    def converge(self) -> bool:
+    def converge(self) -> None:
         """Cuts are cheap to gather while the master is a linear program, so that comes first."""
-        binaries = [variable for variable in self.stages.first if variable.is_binary()]
-        try:
-            for variable in binaries:
-                variable.domain = pyo.UnitInterval
+        with fractional(self.stages.first):
             if not self._iterate(is_whole=False):
-                return False
-        finally:
-            for variable in binaries:
-                variable.domain = pyo.Binary
+                return
         self._drop_slack_cuts()
-        return self._iterate(is_whole=True) and bool(self.schedule)
+        self._iterate(is_whole=True)
 
     def _drop_slack_cuts(self) -> None:
         """Most early cuts lie far from the optimum, and only slow the branching down."""
@@ -97,11 +110,11 @@ class _Search:
 
     def _iterate(self, is_whole: bool) -> bool:
         while len(self.bounds) < _MOST_ITERATIONS:
-            optimum = self.master.attempt()
+            optimum = self.master.attempt(relax=False, keep_best=False)
             if optimum is None:
                 return False
             self.lower = max(self.lower, optimum.bound)
-            plan = np.array([self._value(variable) for variable in self.stages.first])
+            plan = self.master_plan()
             added = self._cut_near_centre(plan)
             settled = not is_whole and self._is_closed(self.centre_cost, optimum.value, 0.25)
             if is_whole or not added:
@@ -110,28 +123,24 @@ class _Search:
                     self.blend.value(relaxed), optimum.value, 0.25
                 )
             if is_whole and (settled or self.blend.value(relaxed) < self.upper):
-                exact = self._try_plan(plan)
+                exact = self.try_plan(plan)
                 if settled and not self._is_closed(self.upper, self.lower):
                     settled = not (self._adopt(relaxed, exact) or added)
             self.bounds.append([self.lower, self.upper if self.schedule else None])
             if settled or self._is_closed(self.upper, self.lower):
                 return True
-        raise SolverError(
-            f"{self.run.case.source}: no convergence in {_MOST_ITERATIONS} iterations"
-        )
+        return False
 
-    @staticmethod
-    def _value(variable: Any) -> float:
-        """A variable that the master has not met yet has no value; 0 is within every such range."""
-        value = variable.value or 0.0
-        return round(value) if variable.is_binary() else float(np.clip(value, *variable.bounds))
+    def master_plan(self) -> np.ndarray:
+        """A variable that the master has not met yet may have no value, or an outdated one."""
+        for variable in self.stages.first:
+            if not variable.fixed:
+                value = nearest(variable, variable.value or 0)
+                variable.set_value(round(value) if variable.is_integer() else value)
+        return np.array([variable.value for variable in self.stages.first], dtype=float)
 
     def _is_closed(self, upper: float, lower: float, share: float = 1) -> bool:
-        size = max(1.0, abs(upper))
-        return (
-            bool(np.isfinite(upper))
-            and upper - lower <= max(share * self.run.gap, _TOLERANCE) * size
-        )
+        return Optimum(upper, lower).status(share * self.run.gap) == "optimal"
 
     def _cut_near_centre(self, plan: np.ndarray) -> int:
         """The master's plans swing wildly, so cuts from near the best plan so far are stronger."""
@@ -161,7 +170,7 @@ class _Search:
                 added += 1
         return np.array(costs), added
 
-    def _try_plan(self, plan: np.ndarray) -> np.ndarray:
+    def try_plan(self, plan: np.ndarray) -> np.ndarray:
         solutions = {s: subproblem.exact(plan) for s, subproblem in self.stages.subproblems.items()}
         costs = np.array([cost for cost, _ in solutions.values()])
         if (value := self.blend.value(costs)) < self.upper:
@@ -185,4 +194,4 @@ class _Search:
         self.in_master.add(s)
         for constraint in self.stages.constraints[s]:
             constraint.activate()
-        self.block.cuts.add(self.block.estimate[s] >= self.run.model.cost[s])
+        self.block.links.add(self.block.estimate[s] >= self.run.model.cost[s])
