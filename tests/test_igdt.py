@@ -180,3 +180,27 @@ def test_against_scip_in_few_solves(method, direction, uniform, tmp_path):
         results.append(result)
     assert sum(0 < (result.radius or 0) < 1 for result in results) >= 2
     assert np.mean([result.details["solves"] for result in results]) <= 5
+
+
+def test_a_cost_curve_is_filled_in_order_though_only_the_radius_counts(solver):
+    """With no wind, step 1 costs 90 + 36 and step 2 costs 70."""
+    case = hub(
+        2,
+        units={"g": {"max_output": 10, "cost_curve": [[0, 0], [3, 30], [6, 90], [10, 250]]}},
+        markets={"m": {"buy_price": [36, 42], "max_buy": 1}},
+        loads={"d": {"demand": [7, 5]}},
+        renewables={"w": {"available": 2}},
+    )
+    result = solve(case, "igdt-robust", uncertain="w", margin=2, solver=solver)
+    assert (result.radius, result.expected_cost) == pytest.approx((1, 196))
+
+
+def test_a_store_of_no_power(solver):
+    """Its binary is in no row, so CBC never gives it a value."""
+    case = hub(
+        markets={"m": {"buy_price": 10}},
+        loads={"d": {"demand": 5}},
+        storages={"s": {"capacity": 1, "max_charge": 0, "max_discharge": 0}},
+    )
+    result = solve(case, "igdt-robust", uncertain="d", margin=0.2, solver=solver)
+    assert result.radius == pytest.approx(0.2, abs=1e-4)

@@ -17,6 +17,7 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
+from hubrepro.errors import InputError
 from hubrepro.methods.names import named
 from hubrepro.model.ledger import Block, at
 from hubrepro.solving.audit import audit_objective
@@ -48,6 +49,12 @@ def protect(
     """Add the adversary's best move to the objective, for a while."""
     case, model = run.case, run.model
     markets = [name for _, name in named(case, uncertain, ["markets"])]
+    for name in markets:
+        if ("markets", name) in run.additions.profiles_read():
+            raise InputError(
+                f"budget: an added cost or constraint reads the prices of markets.{name}, and the "
+                "adversary moves them only in the market's own trade"
+            )
     row = {s: number for number, s in enumerate(case.scenarios.names)}
     with run.extension() as block:
         block.threshold = pyo.Var(markets, model.scenarios, bounds=(0, None))

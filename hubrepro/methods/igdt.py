@@ -8,7 +8,8 @@ Loads and renewables alone. The radius enters the constraints linearly, so it ca
 With the binaries held, the cost is convex in it, and so stays within the target on an interval:
 robustness chains such intervals until they break off. Opportunity is one MILP.
 
-Both together. The problem is bilinear, and is scanned: see _SCAN_STEP.
+Both together. The problem is bilinear, and is scanned: see _SCAN_STEP. So is one whose added
+costs or constraints read the uncertain inputs, in whatever way.
 """
 
 from dataclasses import replace
@@ -16,10 +17,12 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
-from hubrepro.errors import InfeasibleError, UnboundedError
+from hubrepro.errors import InfeasibleError, SolverError, UnboundedError
 from hubrepro.methods.info_gap import AGAINST, FOR, InfoGap
+from hubrepro.solving.holding import fixed
+from hubrepro.solving.outcome import Optimum
 from hubrepro.solving.result import Result
-from hubrepro.solving.run import Optimum, Run
+from hubrepro.solving.run import Run
 from hubrepro.solving.schedule import expected_cost
 
 _RESOLUTION = 2e-5
@@ -45,26 +48,39 @@ class _Search:
         self.run, self.info_gap = run, gap
         kinds = {kind for kind, _ in gap.components}
         self.moves_prices, self.moves_quantities = "markets" in kinds, kinds != {"markets"}
+        is_read = not run.additions.profiles_read().isdisjoint(gap.components)
+        self.must_scan = is_read or (self.moves_prices and self.moves_quantities)
+        if gap.direction == AGAINST and not (self.moves_prices or self.must_scan):
+            run.complete()  # Every binary has to be there, to be held.
         self.base = run.result(run.optimise())
         self.solves, self.widest_gap = 1, self.base.gap
         cost = self.base.expected_cost
         self.target = cost + gap.direction * margin * abs(cost)
         # Rounding must not turn a cost that is flat at the target into a crossing.
         self.ceiling = self.target + 1e-9 * max(1.0, abs(cost))
+        # The farthest radius known to be robust, or the nearest known to be opportune.
+        self.known: Answer = (0.0 if gap.direction == AGAINST else None), self.base
 
     def answer(self) -> Result:
-        radius: float | None
-        with self.run.extension():
-            if self.info_gap.direction == FOR and self.base.expected_cost <= self.ceiling:
-                radius, result = 0.0, self.base
-            elif self.moves_prices and self.moves_quantities:
-                radius, result = self._scan()
-            elif self.info_gap.direction == AGAINST:
-                radius, result = self._robustness()
-            elif self.moves_prices:
-                radius, result = self._price_opportunity()
-            else:
-                radius, result = self._quantity_opportunity()
+        try:
+            with self.run.extension():
+                radius, result = self._search()
+        except SolverError as error:
+            note = "The search was cut short; the radius is the best one known so far."
+            error.best = replace(self._report(*self.known), status="stopped", note=note)
+            raise
+        return self._report(radius, result)
+
+    def _search(self) -> Answer:
+        if self.info_gap.direction == FOR and self.base.expected_cost <= self.ceiling:
+            return 0.0, self.base
+        if self.must_scan:
+            return self._scan()
+        if self.info_gap.direction == AGAINST:
+            return self._robustness()
+        return self._price_opportunity() if self.moves_prices else self._quantity_opportunity()
+
+    def _report(self, radius: float | None, result: Result) -> Result:
         details = {"radius": radius, "base_cost": self.base.expected_cost, "target": self.target}
         return replace(
             result,
@@ -83,6 +99,8 @@ class _Search:
         except InfeasibleError:
             return None
         self.widest_gap = max(self.widest_gap, result.gap)
+        if self._meets(result):
+            self.known = radius, result
         return result
 
     def _meets(self, result: Result | None) -> bool:
@@ -106,12 +124,8 @@ class _Search:
                 radius = 1.0 if reach is None else min(1.0, max(radius, reach))
                 best = self._repriced(best, radius)
             else:
-                binaries = [
-                    (v, v.value)
-                    for v in self.run.model.component_data_objects(pyo.Var)
-                    if v.is_binary()
-                ]
-                with self.run.holding(binaries):
+                variables = self.run.model.component_data_objects(pyo.Var)
+                with fixed((v, round(v.value or 0)) for v in variables if v.is_integer()):
                     radius, best = self._stretch(radius, sense=-1) or (radius, best)
             probe = min(1.0, radius + _RESOLUTION)
             found = self._solve_at(probe)
@@ -168,15 +182,15 @@ class _Search:
             try:
                 for scale, sign in scales:
                     scale.set_value(1 + sign * block.radius)
-                if run.attempt() is None:
+                if run.attempt(keep_best=False) is None:
                     return None
             finally:
                 for scale, _ in scales:
                     scale.set_value(1)
             radius = float(np.clip(block.radius.value, start, 1))
             run.hub.update(self.info_gap.at(radius))
-            cost = pyo.value(model.expected_cost)
-            return radius, run.result(Optimum(cost, cost))
+            # Only the radius was optimised; `answer` reports the cost and the gap.
+            return radius, run.result(Optimum(0, 0))
 
     def _scan(self) -> Answer:
         """Step outwards until the cost crosses the target, then halve the last step."""
