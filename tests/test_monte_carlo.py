@@ -52,6 +52,7 @@ def test_brackets_hold_the_exact_optima(seed):
     """Prices, demands and wind all vary, and negative prices tempt the relaxation."""
     case = random_hub(seed, steps=4, count=2)
     plan, drawn = solve(case), random_hub(seed + 50, steps=4, count=5).scenarios
+    drawn = Scenarios(drawn.columns)
     days = monte_carlo(case, plan, drawn, exact=5, gap=0)
     for name, day in zip(drawn.names, days.itertuples(), strict=True):
         one = case.with_scenarios(drawn.only(name))
@@ -63,6 +64,15 @@ def test_brackets_hold_the_exact_optima(seed):
         assert day.exact == pytest.approx(free, abs=1e-4)
         assert day.lower - 1e-4 <= free <= day.upper + 1e-4
         assert day.held_lower - 1e-4 <= held <= day.held_upper + 1e-4
+
+
+def test_samples_keep_their_probabilities():
+    case = hub(1, {"d": [[1]]}, markets={"m": {"buy_price": 1}}, loads={"d": {"demand": "d"}})
+    drawn = Scenarios({"d": [[10], [100]]}, {"usual": 0.99, "rare": 0.01})
+    with pytest.warns(UserWarning, match="not equally likely"):
+        days = monte_carlo(case, solve(case), drawn)
+    assert days.held_upper @ days.probability == pytest.approx(10.9)
+    assert monte_carlo(CASE, solve(CASE), DAYS, 2).probability.tolist() == [0.5, 0.5]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from hubs import grid, hub, random_hub
 from pyomo.core.expr import identify_variables
 
-from hubrepro import Hub, monte_carlo, solve
+from hubrepro import Hub, Scenarios, monte_carlo, solve
 from hubrepro.model import windows
 
 
@@ -66,5 +66,5 @@ def test_running_totals_belong_to_the_first_stage(monkeypatch):
     monkeypatch.setattr(windows, "LONGEST_WRITTEN_OUT", 1)
     for options in ({}, {"decompose": True}, {"first_stage": plan}):
         assert solve(case, gap=1e-7, **options).objective == pytest.approx(plan.objective)
-    held = monte_carlo(case, plan, case.scenarios, gap=0).held_upper
+    held = monte_carlo(case, plan, Scenarios(case.scenarios.columns), gap=0).held_upper
     assert held.tolist() == pytest.approx(plan.scenario_costs.tolist())

@@ -144,6 +144,11 @@ def backtest(
     `solve`, with `sees`: "scenarios" (the default), "forecast" or "actual". `forecasts` maps a
     column to the column that was its forecast.
     """
+    if not isinstance(case, Case):
+        raise InputError(
+            f"case: must be a Case, not a {type(case).__name__}. Each day builds a model of its "
+            "own, so what was added to a Hub can't be honoured"
+        )
     check_count("window", window)
     check_count("scenarios", scenarios)
     if not methods:

@@ -4,10 +4,11 @@ Each sample is asked two questions. What does it cost with a plan's first stage 
 it cost if everything were optimised for it? Each answer is a bracket. The lower ends come from
 relaxing the binaries that are still free, and the upper ends from a real schedule: the plan's, or
 the relaxation's rounded up. A MILP is solved only where a bracket straddles a threshold, or where
-no real schedule was found.
+no real schedule was found. A hub whose model the user has extended is solved in full each time.
 """
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from uuid import uuid4
@@ -17,13 +18,14 @@ import pandas as pd
 
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.errors import InputError
+from hubrepro.errors import InfeasibleError, InputError
 from hubrepro.methods.many import TURN
 from hubrepro.methods.sample_solver import SampleSolver
 from hubrepro.scenarios.sampling import check_count
+from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
-from hubrepro.solving.run import DEFAULT_GAP, check_settings
+from hubrepro.solving.run import DEFAULT_GAP, Run, check_settings
 
 Draw = Callable[[np.random.Generator, int], Scenarios]
 # Fixed, so that the samples and their warm starts don't depend on the number of workers.
@@ -42,6 +44,7 @@ class _Study:
     reoptimise: bool
     exact: int
     gap: float
+    extended: Hub | None
     token: str = field(default_factory=lambda: uuid4().hex)
 
     def __call__(self, start: int) -> pd.DataFrame:
@@ -63,13 +66,44 @@ class _Study:
         }
         samples = case.with_scenarios(Scenarios(others | dict(drawn.columns)))
         with TURN:
-            if self.token not in _built:
-                _built.clear()
-                _built[self.token] = SampleSolver(samples, self.plan, self.gap)
-            solver = _built[self.token]
-            rows = [self._cost(solver, start + row < self.exact) for row in solver.each(samples)]
+            if self.extended:
+                rows = list(self._solved_in_full(self.extended, samples, start))
+            else:
+                if self.token not in _built:
+                    _built.clear()
+                    _built[self.token] = SampleSolver(samples, self.plan, self.gap)
+                solver = _built[self.token]
+                rows = [self._cost(solver, start + k < self.exact) for k in solver.each(samples)]
+        if isinstance(self.draw, Scenarios):
+            weights = self.draw.probabilities.to_numpy()[: self.count]
+            shares = weights[start : start + size] / weights.sum()
+        else:
+            shares = drawn.probabilities.to_numpy() * size / self.count
         means = {f"mean_{key}": values.mean(axis=1) for key, values in drawn.columns.items()}
-        return pd.DataFrame(rows).assign(**means)
+        return pd.DataFrame(rows).assign(**means, probability=shares)
+
+    def _solved_in_full(self, hub: Hub, samples: Case, start: int) -> Iterator[dict[str, float]]:
+        run, its_own = Run(hub, "highs", self.gap), hub.case.scenarios.probabilities
+
+        def bracket() -> tuple[float, float]:
+            try:
+                optimum = run.optimise(explain=False)
+            except InfeasibleError:
+                return np.inf, np.inf
+            return optimum.bound, run.result(optimum).objective
+
+        with run.extension():
+            for number, name in enumerate(samples.scenarios.names, start):
+                columns = samples.scenarios.only(name).columns
+                hub.update(samples.with_scenarios(Scenarios(columns, its_own)))
+                with run.holding(run.first_stage_of(self.plan)):
+                    row = dict(zip(("held_lower", "held_upper"), bracket(), strict=True))
+                if self.reoptimise:
+                    lower, upper = bracket()
+                    row |= {"lower": lower, "upper": min(upper, row["held_upper"])}
+                    if self.exact:
+                        row["exact"] = upper if number < self.exact else np.nan
+                yield row | {"milps": 1 + self.reoptimise}
 
     def _is_open(self, lower: float, upper: float) -> bool:
         if lower == np.inf:
@@ -97,7 +131,7 @@ class _Study:
 
 
 def monte_carlo(
-    case: Case,
+    case: Case | Hub,
     plan: Result,
     draw: Draw | Scenarios,
     count: int | None = None,
@@ -118,6 +152,34 @@ def monte_carlo(
     check_count("count", count)
     assert count is not None
     check_settings(gap, None)
-    study = _Study(case, plan, draw, count, seed, tuple(thresholds), reoptimise, exact, gap)
-    batches = run_many(study, range(0, count, _BATCH), executor)
-    return pd.concat(batches, ignore_index=True).rename_axis("sample")
+    if isinstance(draw, Scenarios) and count > len(draw):
+        raise InputError(f"count: is {count:,}, but there are only {len(draw):,} scenarios")
+    extended = _extended(case, executor) if isinstance(case, Hub) else None
+    case = case.case if isinstance(case, Hub) else case
+    settings = seed, tuple(thresholds), reoptimise, exact, gap
+    study, starts = _Study(case, plan, draw, count, *settings, extended), range(0, count, _BATCH)
+    batches = map(study, starts) if extended else run_many(study, starts, executor)
+    table = pd.concat(batches, ignore_index=True).rename_axis("sample")
+    if not np.allclose(table.probability * count, 1):
+        warnings.warn(
+            "monte_carlo: the samples are not equally likely, so weigh any mean or share by the "
+            "column 'probability'",
+            stacklevel=2,
+        )
+    return table
+
+
+def _extended(hub: Hub, executor: Executor | None) -> Hub | None:
+    """The hub, if its model may hold more than its case does."""
+    if not hub._additions.are_possible:
+        return None
+    hub._additions.check_objective("monte_carlo")
+    if len(hub.case.scenarios) > 1:
+        raise InputError(
+            f"monte_carlo: a sample is one scenario, and this Hub's additions are written for "
+            f"{len(hub.case.scenarios)}; extend a Hub of one scenario, or pass hub.case to do "
+            "without them"
+        )
+    if executor:
+        raise InputError("monte_carlo: an extended Hub can't be sent to an executor's workers")
+    return hub

@@ -17,6 +17,7 @@ from hubrepro.case.case import Case
 from hubrepro.errors import InputError
 from hubrepro.methods.names import named
 from hubrepro.model.ledger import at
+from hubrepro.solving.hub import Hub
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
@@ -30,6 +31,7 @@ class Offers:
     curves: pd.DataFrame
     plan: Result
     market: str
+    _is_extended: bool = False
 
     def cleared(self, prices: ArrayLike) -> np.ndarray:
         """The quantity of the dearest point at or below each price, or else of the cheapest."""
@@ -48,6 +50,11 @@ class Offers:
 
         Any difference is traded at prices that are worse by `penalty`, per unit of energy.
         """
+        if self._is_extended:
+            raise InputError(
+                "settle: these offers come from a Hub whose model may have been extended, and "
+                "settling builds another model, without the additions"
+            )
         sold, prices = self.cleared(prices), np.asarray(prices, dtype=float)
         case = self.plan.case.with_scenarios(self.plan.case.scenarios.mean())
         market = case.markets[self.market]
@@ -67,8 +74,9 @@ class Offers:
             return run.result(run.optimise())
 
 
-def offer_curves(case: Case, market: str, **settings: Any) -> Offers:
+def offer_curves(case: Case | Hub, market: str, **settings: Any) -> Offers:
     """The curves of least expected cost. `settings` are `solve`'s solver, gap and time_limit."""
+    hub, case = case, case.case if isinstance(case, Hub) else case
     named(case, [market], ["markets"])
     prices, *others = (
         values for key, values in case.profiles.items() if key[:2] == ("markets", market)
@@ -77,7 +85,8 @@ def offer_curves(case: Case, market: str, **settings: Any) -> Offers:
         raise InputError(
             f"{case.source}: markets.{market}: an offer curve needs one price both ways"
         )
-    run, names = Run(case, **settings), case.scenarios.names
+    run, names = Run(hub, **settings), case.scenarios.names
+    run.additions.check_objective("offer_curves")
     trades = [
         (sign, run.model.markets[market].component(side))
         for side, sign in (("sell", 1), ("buy", -1))
@@ -86,13 +95,13 @@ def offer_curves(case: Case, market: str, **settings: Any) -> Offers:
     def sold(row: int, t: int) -> Any:
         return sum(sign * at(trade)(names[row], t) for sign, trade in trades if trade is not None)
 
-    run.model.rising = pyo.ConstraintList()
-    if not case.markets[market].day_ahead:
-        for t, column in enumerate(prices.T, 1):
+    with run.extension() as block:
+        block.rising = pyo.ConstraintList()
+        for t, column in enumerate([] if case.markets[market].day_ahead else prices.T, 1):
             for cheaper, dearer in pairwise(np.argsort(column)):
                 rise = sold(dearer, t) - sold(cheaper, t)
-                run.model.rising.add(rise == 0 if column[cheaper] == column[dearer] else rise >= 0)
-    plan = run.result(run.optimise())
+                block.rising.add(rise == 0 if column[cheaper] == column[dearer] else rise >= 0)
+        plan = run.result(run.optimise())
     quantities = plan._arrays["markets", market, "sell"] - plan._arrays["markets", market, "buy"]
     points = pd.DataFrame(
         {
@@ -106,4 +115,4 @@ def offer_curves(case: Case, market: str, **settings: Any) -> Offers:
     )
     # The solver's rounding may leave a dip of a millionth, which an exchange would refuse.
     curves["quantity"] = curves.groupby("step").quantity.cummax()
-    return Offers(curves, plan, market)
+    return Offers(curves, plan, market, run.additions.are_possible)
