@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from hubrepro import __version__
-from hubrepro.errors import HubError
+from hubrepro.errors import HubError, SolverError
 from hubrepro.methods.options import METHOD_NAMES, OPTIONS
 from hubrepro.solving.settings import DEFAULT_GAP, SOLVERS
 
@@ -33,8 +33,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.command(arguments)
         except HubError as error:
             print(f"error: {error}", file=sys.stderr)
+            best = getattr(error, "best", None) if getattr(arguments, "keep_best", False) else None
             if getattr(arguments, "json", False):
-                print(json.dumps({"status": error.status, "message": str(error)}))
+                more = {"best": best.to_dict()} if best else {}
+                print(json.dumps({"status": error.status, "message": str(error)} | more))
+            elif best:
+                print(best)
             return error.exit_status
         except KeyboardInterrupt:
             print("interrupted", file=sys.stderr)
@@ -54,7 +58,15 @@ def _solve(arguments: argparse.Namespace) -> None:
         os.environ["MPLBACKEND"] = "agg"
         check_folder(arguments.out)  # Now, not after a long solve.
     settings = {name: getattr(arguments, name) for name in ("solver", "gap", "time_limit")}
-    result = solve(arguments.case, arguments.method, **settings, **_method_options(arguments))
+    try:
+        result = solve(arguments.case, arguments.method, **settings, **_method_options(arguments))
+    except SolverError as error:
+        if error.best and not arguments.keep_best:
+            hint = f"--keep-best gives the best schedule found, at a gap of {error.best.gap:.2g}"
+            error.args = (f"{error}. {hint}",)
+        elif error.best and arguments.out:
+            error.best.save(arguments.out)
+        raise
     if arguments.out:
         result.save(arguments.out)
     print(json.dumps(result.to_dict()) if arguments.json else result)
@@ -109,6 +121,9 @@ def _parser() -> argparse.ArgumentParser:
         help="relative optimality gap (default: %(default)g)",
     )
     command.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver call")
+    command.add_argument(
+        "--keep-best", action="store_true", help="if time runs out, give the best schedule so far"
+    )
     command.add_argument("--json", action="store_true", help="print one JSON object")
     command.add_argument(
         "--out", type=Path, metavar="FOLDER", help="save tables, plots and a record"

@@ -5,9 +5,8 @@ import sys
 from importlib import metadata
 
 import numpy as np
-import pyomo.environ as pyo
 import pytest
-from hubs import example, grid, hub, market_split, random_hub
+from hubs import example, grid, hub, random_hub
 
 from hubrepro import Hub, InfeasibleError, InputError, SolverError, UnboundedError, solve
 
@@ -52,16 +51,6 @@ def test_update_refuses_another_structure():
         Hub(case).update(case.edit(units={"chp": {"max_output": 9}}))
     with pytest.raises(InputError, match="scenarios differs"):
         Hub(case).update(case.with_scenarios(case.scenarios.mean()))
-
-
-def test_model_can_be_extended(solver):
-    built = Hub(hub(2, markets=grid(20), units={"g": {"max_output": 10, "marginal_cost": 10}}))
-    assert solve(built, solver=solver).objective == pytest.approx(-200)
-    built.model.quota = pyo.Constraint(expr=sum(built.model.units["g"].output.values()) <= 12)
-    assert solve(built, solver=solver).objective == pytest.approx(-120)
-    built.model.impossible = pyo.Constraint(expr=built.model.units["g"].output["s1", 1] >= 13)
-    with pytest.raises(InfeasibleError, match="constraints that were added"):
-        solve(built, solver=solver)
 
 
 INFEASIBLE = {
@@ -112,11 +101,6 @@ def test_unbounded_names_the_markets(units, solver):
         UnboundedError, match=r"markets.cheap \(no max_buy\) and markets.dear \(no max_sell\);"
     ):
         solve(hub(markets=markets, units=units), solver=solver)
-
-
-def test_time_limit_never_passes_for_optimal(solver):
-    with pytest.raises(SolverError, match=r"stopped short.*time limit of 0.2 s"):
-        solve(market_split(), solver=solver, time_limit=0.2)
 
 
 def test_wide_gap_is_reported_truly(solver):

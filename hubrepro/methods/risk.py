@@ -13,7 +13,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hubrepro.errors import AuditError, InfeasibleError, InputError
+from hubrepro.errors import AuditError, InfeasibleError, InputError, SolverError
 from hubrepro.methods.benders import decomposed
 from hubrepro.methods.measures import Blend, cvar, cvar_term, mean_term
 from hubrepro.model.ledger import Block
@@ -116,8 +116,12 @@ def _report(
     probabilities, costs = result.case.scenarios.probabilities, result.scenario_costs
     thrifty = costs
     if not is_thrifty:
-        with run.holding(run.first_stage_of(result)):
-            thrifty = run.result(run.optimise()).scenario_costs.clip(upper=costs)
+        try:
+            with run.holding(run.first_stage_of(result)):
+                thrifty = run.result(run.optimise()).scenario_costs.clip(upper=costs)
+        except SolverError as error:
+            error.best = replace(result, status="stopped", note="Its waste is not known.")
+            raise
     details = {
         "waste": float((costs - thrifty) @ probabilities),
         "costs_without_waste": thrifty.to_dict(),

@@ -15,11 +15,11 @@ import numpy as np
 
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.errors import InfeasibleError, UnboundedError
+from hubrepro.errors import InfeasibleError, SolverError, UnboundedError
 from hubrepro.solving.audit import audit
 from hubrepro.solving.hub import Hub
+from hubrepro.solving.outcome import Optimum
 from hubrepro.solving.result import Result
-from hubrepro.solving.run import Optimum
 
 # Those whose objective is a weighted sum over the scenarios.
 _SEPARABLE = ("expected", "budget")
@@ -51,14 +51,23 @@ def solve_apart(
         for number in range(len(weights))
     ]
     hub = Hub(singles[0])
+    stops: list[SolverError] = []
 
     def solve_single(single: Case, held: Result | None) -> Result:
         hub.update(single)
-        return solve(hub, held)
+        try:
+            return solve(hub, held)
+        except SolverError as error:
+            # One scenario's schedule is no schedule of the case.
+            part, error.best = error.best, None
+            if part is None:
+                raise
+            stops.append(error)
+            return part
 
     try:
         parts = [solve_single(single, plan) for single in singles]
-        bound = weights @ [part.objective - part.gap * abs(part.objective) for part in parts]
+        bound = sum(w * _bound(part) for w, part in zip(weights, parts, strict=True) if w)
         favourite = _favourite(parts, weights)
         parts = [
             part if _commitment(part) == _commitment(favourite) else solve_single(single, favourite)
@@ -67,13 +76,23 @@ def solve_apart(
     except (InfeasibleError, UnboundedError):
         return None
     optimum = Optimum(float(weights @ [part.objective for part in parts]), float(bound))
-    if optimum.gap > gap:
+    status = optimum.status(gap)
+    if status != "optimal" and not stops:
         return None
     schedule = {key: np.vstack([part._arrays[key] for part in parts]) for key in favourite._arrays}
     audit(case, schedule, np.array([part.expected_cost for part in parts]))
     for values in schedule.values():
         values.flags.writeable = False
-    return replace(favourite, case=case, objective=optimum.value, gap=optimum.gap, _arrays=schedule)
+    summary: dict[str, Any] = {"status": status, "objective": optimum.value, "gap": optimum.gap}
+    result = replace(favourite, case=case, _arrays=schedule, **summary)
+    if status == "optimal":
+        return result
+    stops[0].best = result
+    raise stops[0]
+
+
+def _bound(part: Result) -> float:
+    return part.objective - part.gap * abs(part.objective) if part.gap < np.inf else -np.inf
 
 
 def _commitment(part: Result) -> bytes:

@@ -1,0 +1,76 @@
+"""When time runs out, nothing is called optimal, and the best audited schedule can be had."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from hubs import hub, market_split
+
+from hubrepro import Hub, SolverError, load_result, solve
+from hubrepro.cli import main
+from hubrepro.methods import catalogue
+from hubrepro.solving.outcome import Optimum
+
+
+@pytest.mark.parametrize(
+    ("value", "bound", "status"),
+    [
+        (100, 99, "optimal"),
+        (100, 98.9, "stopped"),
+        (-100, -101, "optimal"),
+        (-100, -101.1, "stopped"),
+        (0, -1e-7, "optimal"),
+        (0, -10, "stopped"),
+        (100, -np.inf, "stopped"),
+        (100, np.nan, "stopped"),
+        (np.inf, np.inf, "stopped"),
+    ],
+)
+def test_optimal_means_a_proved_gap_within_the_one_asked_for(value, bound, status):
+    assert Optimum(value, bound).status(0.01) == status
+
+
+def test_the_error_holds_the_best_schedule(solver):
+    with pytest.raises(SolverError, match=r"stopped short.*time limit of 1 s") as raised:
+        solve(market_split(), solver=solver, time_limit=1)
+    # As it would come back from a worker.
+    best = pickle.loads(pickle.dumps(raised.value)).best
+    assert best.status == "stopped"
+    assert best.objective == pytest.approx(best.expected_cost)
+    assert best.gap > 1e-4
+
+
+@pytest.mark.parametrize(
+    "options", [{"decompose": True}, {"method": "mulvey", "weight": 0.1}], ids=str
+)
+def test_other_methods_stop_likewise(options):
+    with pytest.raises(SolverError, match="time limit") as raised:
+        solve(market_split(), time_limit=0.5, **options)
+    best = raised.value.best
+    assert (best.status, best.method) == ("stopped", options.get("method", "expected"))
+
+
+def test_the_command_line_gives_it_on_request(monkeypatch, tmp_path, capfd):
+    monkeypatch.setattr(catalogue, "load_case", lambda _: market_split())
+    command = ["solve", "hard", "--time-limit", "0.5", "--json", "--out", str(tmp_path / "out")]
+    assert main(command) == 4
+    printed = json.loads(capfd.readouterr().out)
+    assert set(printed) == {"status", "message"}
+    assert "--keep-best" in printed["message"]
+    assert not (tmp_path / "out").exists()
+    assert main([*command, "--keep-best"]) == 4
+    printed, saved = json.loads(capfd.readouterr().out), load_result(tmp_path / "out")
+    assert (printed["status"], printed["best"]["status"]) == ("solver-failed", "stopped")
+    assert (saved.status, saved.gap) == ("stopped", printed["best"]["gap"])
+
+
+def test_the_limit_is_for_each_call(monkeypatch):
+    """HiGHS's clock runs on from one linear program to the next."""
+    case = hub(markets={"m": {"buy_price": 1}}, loads={"d": {"demand": 1}})
+    reused = Hub(case)
+    solve(reused)
+    highs = reused._solvers["highs"]._warm[0].highs
+    monkeypatch.setattr(type(highs), "getRunTime", lambda _: 1000)
+    solve(reused, time_limit=60)
+    assert highs.getOptionValue("time_limit")[1] > 1000
