@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: book read browse year solvers test check lint unit notebooks shake refresh lab data calibrate bench installs clean
+.PHONY: book read browse year solvers test check lint unit notebooks routes shake refresh lab data calibrate bench installs clean
 
 book: .venv/ready
 	$(BIN)/python -m scripts.build_book
@@ -29,6 +29,9 @@ unit: .venv/ready
 
 notebooks: .venv/ready
 	$(BIN)/pytest -q --nbval --nbval-current-env notebooks
+
+routes: .venv/ready
+	HUBS=$(or $(HUBS),200) $(BIN)/pytest -q --numprocesses auto tests/test_routes.py
 
 shake: .venv/ready
 	$(BIN)/python -m scripts.shake $(if $(SEED),--seed $(SEED)) $(ONLY)
