@@ -45,7 +45,7 @@ def _profiles(
     sheet: Sheet, needed: Collection[str], labels: Collection[str]
 ) -> dict[str, np.ndarray]:
     """The numeric columns; those that the case uses go by the case's spelling of their names."""
-    found = {name: sheet.find(name) for name in needed if loosely(name) not in labels}
+    found = {name: sheet.find(name) for name in sorted(needed) if loosely(name) not in labels}
     taken = set(filter(None, found.values()))
     columns = numeric_columns(sheet, taken)
     others = {name: values for name, values in columns.items() if loosely(name) not in labels}
