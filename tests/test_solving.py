@@ -149,3 +149,13 @@ def test_limits_too_large_for_a_solver_give_the_optimum_or_an_error(solver):
     except SolverError as error:
         assert solver != "highs"
         assert "use realistic ones" in str(error)
+
+
+def test_the_tighter_of_two_limits_that_nearly_meet_is_kept(solver):
+    """GLPK's presolver would keep the bound of 2 on the sale, and drop the wind's limit."""
+    case = hub(
+        markets={"m": {"sell_price": 1000, "max_sell": 2}},
+        renewables={"w": {"available": 1.9992}},
+        units={"g": {"min_output": 1, "max_output": 1, "marginal_cost": 5000, "node": "b"}},
+    )
+    assert solve(case, solver=solver).objective == pytest.approx(-1999.2)

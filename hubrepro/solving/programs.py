@@ -138,7 +138,9 @@ class Glpk(_Program):
 
     def _options(self, gap: float, time_limit: float | None) -> dict[str, Any]:
         limit = {"tmlim": max(1, round(time_limit))} if time_limit else {}
-        return {"mipgap": gap, "cuts": "", "pcost": ""} | limit
+        # Its presolver drops a limit that is within 0.001 of another, even if it is the tighter.
+        flags = dict.fromkeys(("cuts", "pcost", "nopresol", "nointopt"), "")
+        return {"mipgap": gap} | flags | limit
 
     def _read(self, condition: str, log: str) -> Outcome:
         ends = re.findall(rf"({_NUMBER}) >= +({_NUMBER}|-inf)\s", log)
