@@ -7,7 +7,7 @@ from hubs import hub
 from hubrepro import solve
 from hubrepro.methods.budget import SIDES, protect
 from hubrepro.papers.common import energy
-from hubrepro.papers.ties import extremes, least, leeway, nudged, propagated, total
+from hubrepro.papers.ties import extremes, leeway, nudged, propagated
 from hubrepro.solving.run import Run
 
 
@@ -19,7 +19,7 @@ def three_sellers(**fields):
 
 
 def bought(run, name):
-    return total(run, "markets", "buy", name)
+    return run.model.markets[name].buy["s1", 1]
 
 
 @pytest.mark.parametrize(
@@ -31,22 +31,6 @@ def test_a_range_covers_the_ties_and_what_the_gap_can_pay_for(name, gap, expecte
     run = Run(three_sellers(), gap=gap)
     found = extremes(run, solve(run.case), bought(run, name))
     assert found == pytest.approx(expected, abs=1e-5)
-
-
-@pytest.mark.parametrize(("first", "second"), [("east", "west"), ("west", "east")])
-def test_an_earlier_objective_outranks_a_later_one(first, second):
-    run = Run(three_sellers(), gap=0)
-    found = least(run, solve(run.case), bought(run, first), bought(run, second))
-    assert energy(found, "markets", "buy", first) == pytest.approx(4, abs=1e-5)
-    assert energy(found, "markets", "buy", second) == pytest.approx(6, abs=1e-5)
-
-
-def test_the_chosen_schedule_has_its_own_cost_and_the_run_is_left_as_it_was():
-    run = Run(three_sellers(), gap=0.02)
-    found = least(run, solve(run.case), -bought(run, "dear"))
-    assert (found.objective, found.expected_cost) == pytest.approx((102, 102))
-    assert found.gap == pytest.approx(2 / 102)
-    assert run.optimise().value == pytest.approx(100)
 
 
 def test_leeway_sees_a_tie_that_a_plain_sum_would_hide():
@@ -61,7 +45,8 @@ def test_leeway_sees_a_tie_that_a_plain_sum_would_hide():
 def test_a_nudge_breaks_the_tie_and_is_no_part_of_the_cost(name):
     """The penalty is $0.04, and could be $0.06: a schedule $0.02 cheaper is not ruled out."""
     run = Run(three_sellers(), gap=0)
-    found = nudged(run, 0.01 * bought(run, name))
+    found = nudged(run, 0.01 * bought(run, name), gap=1e-4)
+    assert found.status == "stopped"
     assert energy(found, "markets", "buy", name) == pytest.approx(4)
     assert (found.objective, found.gap) == pytest.approx((100, 0.02 / 100))
 
@@ -80,20 +65,3 @@ def test_the_cost_is_the_objective_as_it_stands():
     best = solve(run.case, "budget", uncertain="east", deviation=0.1, budget=1)
     with protect(run, ["east"], 0.1, 1, SIDES):
         assert extremes(run, best, bought(run, "east")) == pytest.approx((4, 4), abs=1e-5)
-
-
-@pytest.mark.parametrize(("day_ahead", "expected"), [(False, 3.5), (True, 4)])
-def test_a_total_weighs_scenarios_and_steps(day_ahead, expected):
-    """Two half hours at 2 or 4 MW, with odds of 1 to 3. A day ahead, 4 MW must be bought."""
-    case = hub(
-        2,
-        {"power": [[2, 2], [4, 4]]},
-        {"low": 0.25, "high": 0.75},
-        step_hours=0.5,
-        nodes={"a": {"spill": True}},
-        markets={"grid": {"buy_price": 1, "day_ahead": day_ahead}},
-        loads={"town": {"demand": "power"}},
-    )
-    run = Run(case, gap=0)
-    found = extremes(run, solve(case), bought(run, "grid"))
-    assert found == pytest.approx((expected, expected), abs=1e-5)

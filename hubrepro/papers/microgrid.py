@@ -102,20 +102,20 @@ def schedule(case: Case, heat_network: bool = False) -> Result:
     hub = with_heat_network(case) if heat_network else _with_local_heat(case)
     run, model, units = Run(hub, gap=0), hub.model, _chp_units(hub)
     running = sum(on for unit in units.values() for on in unit.on.values())
-    # Roots, so that no load's delay weighs just as much as those of two others.
+    # Roots, so that no delay weighs just as much as two others, nor an hour as much as a rank.
     delay = sum(
         rank**0.5 * t * start
         for rank, load in enumerate(model.shiftable_loads.values(), 1)
         for t, start in load.start.items()
     )
     output = sum(
-        (t / case.steps + rank / len(units)) * power
+        (t / case.steps + (rank / len(units)) ** 0.5) * power
         for rank, unit in enumerate(units.values(), 1)
         for (_, t), power in unit.output.items()
     )
     boilers = [unit for name, unit in model.units.items() if name not in units]
     with run.holding((on, 1) for boiler in boilers for on in boiler.on.values()):
-        return ties.nudged(run, _NUDGE * (4 * running + delay + output))
+        return ties.nudged(run, _NUDGE * (4 * running + delay + output), GAP)
 
 
 def schedules(cases: Mapping[Label, Case]) -> dict[Label, Result]:

@@ -5,8 +5,7 @@ them is known, or a second objective has picked one. The cost is the model's obj
 so all of this also works inside `protect`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from operator import mul
 from typing import Any
@@ -25,23 +24,14 @@ from hubrepro.solving.run import Run
 _LEAST_ROOM = 1e-9
 
 
-def total(run: Run, kind: str, quantity: str, prefix: str = "") -> Any:
-    """`common.energy` as an expression: the day's expected total, over the components named so."""
-    weights = run.case.scenarios.probabilities
-    return run.case.step_hours * pyo.quicksum(
-        float(weights[index[0]]) * term if isinstance(index, tuple) else term
-        for name, block in run.model.component(kind).items()
-        if name.startswith(prefix) and block.component(quantity) is not None
-        for index, term in block.component(quantity).items()
-    )
-
-
 def extremes(run: Run, best: Result, quantity: Any) -> tuple[float, float]:
     """Proven bounds on an expression, over the schedules within the run's gap of `best`.
 
     Any other run at that gap finds one of those schedules, so its value lies between the two.
     """
-    with _as_cheap_as(run, best):
+    room = max(run.gap, _LEAST_ROOM) * max(abs(best.objective), 1)
+    with run.extension() as block:
+        block.as_cheap = pyo.Constraint(expr=run.model.objective.expr <= best.objective + room)
         return _minimise(run, quantity).bound, -_minimise(run, -quantity).bound
 
 
@@ -52,26 +42,17 @@ def leeway(run: Run, best: Result, quantities: Sequence[Any]) -> float:
     return max(high - low, 0)
 
 
-def least(run: Run, best: Result, *quantities: Any) -> Result:
-    """Among those schedules, the one with the least of each expression in turn. It is audited."""
-    cost = run.model.objective.expr
-    with _as_cheap_as(run, best) as limits:
-        for quantity in quantities:
-            limits.add(quantity <= _with_room(run, _minimise(run, quantity).value))
-        bound = best.objective - best.gap * abs(best.objective)
-        found = run.result(Optimum(pyo.value(cost), bound))
-    return replace(found, method=best.method, options=best.options)
+def nudged(run: Run, penalty: Any, gap: float) -> Result:
+    """The schedule with the least cost plus a small penalty, which breaks its ties.
 
-
-def nudged(run: Run, penalty: Any) -> Result:
-    """The schedule with the least cost plus a small penalty: one solve, where `least` needs many.
-
-    The result's objective is the cost alone. Its gap allows for the most that the penalty can save.
+    The result's objective is the cost alone. Its gap allows for the most that the penalty can save,
+    and it is optimal only if that lies within `gap`.
     """
     cost = run.model.objective.expr
     with run.extension():
         bound = _minimise(run, cost + penalty).bound - compute_bounds_on_expr(penalty)[1]
-        return run.result(Optimum(pyo.value(cost), bound))
+        optimum = Optimum(pyo.value(cost), bound)
+        return replace(run.result(optimum), status=optimum.status(gap))
 
 
 def propagated(
@@ -84,18 +65,6 @@ def propagated(
         for only in np.eye(len(costs))
     )
     return sum(map(abs, moves), 0 * here).to_dict()
-
-
-@contextmanager
-def _as_cheap_as(run: Run, best: Result) -> Iterator[Any]:
-    with run.extension() as block:
-        block.limits = pyo.ConstraintList()
-        block.limits.add(run.model.objective.expr <= _with_room(run, best.objective))
-        yield block.limits
-
-
-def _with_room(run: Run, value: float) -> float:
-    return value + max(run.gap, _LEAST_ROOM) * max(abs(value), 1)
 
 
 def _minimise(run: Run, quantity: Any) -> Optimum:
