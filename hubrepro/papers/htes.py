@@ -15,13 +15,14 @@ from hubrepro.methods.catalogue import solve
 from hubrepro.methods.offers import Offers, offer_curves
 from hubrepro.papers import common, public
 from hubrepro.papers.common import Findings, falls, hourly
+from hubrepro.papers.exact import EXACT_GAP
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "htes"
-GAP, OFFER_GAP = 1e-6, 1e-3
+GAP = 1e-6
 # Powers closer than this, in MW, count as equal.
 _SAME = 0.01
 # Results by (deviation, budget).
@@ -35,14 +36,15 @@ def series(date: pd.Timestamp | None = None) -> pd.DataFrame:
     return public.day(date or public.most_typical_date())[["price"]]
 
 
-def as_printed(case: Case | Hub, deviation: float, budget: float) -> Result:
+def as_printed(case: Case | Hub, deviation: float, budget: float, gap: float = GAP) -> Result:
     """Equations (19) to (25), which protect net sales and leave net purchases alone."""
-    return solve_protected(Run(case, gap=GAP), ["market"], deviation, budget, ["sell"])
+    return solve_protected(Run(case, gap=gap), ["market"], deviation, budget, ["sell"])
 
 
 def printed_sweep(case: Case, deviations: Iterable[float], budgets: Iterable[int]) -> Sweep:
     keys = [(deviation, budget) for deviation in deviations for budget in budgets]
-    return dict(zip(keys, run_many(lambda key: as_printed(case, *key), keys), strict=True))
+    results = run_many(lambda key: as_printed(case, *key, EXACT_GAP), keys)
+    return dict(zip(keys, results, strict=True))
 
 
 def store_alone(case: Case) -> Case:
@@ -88,17 +90,18 @@ def offers_for(case: Case, date: pd.Timestamp) -> Offers:
     errors = forecast_errors()[: date - pd.Timedelta(days=1)].tail(56).to_numpy()
     forecast = series(date - pd.Timedelta(days=7)).price.to_numpy()
     few = scenarios.reduce(Scenarios({"price": forecast + errors}), keep=8).scenarios
-    return offer_curves(case.with_scenarios(few), "market", gap=OFFER_GAP)
+    return offer_curves(case.with_scenarios(few), "market", gap=EXACT_GAP)
 
 
 def bid_for(case: Case, penalty: float, date: pd.Timestamp) -> dict[str, float]:
     """The profit of each way of bidding, at the date's actual prices."""
     forecast, actual = (case.with_series(series(date - pd.Timedelta(days=lag))) for lag in (7, 0))
+    offers = offers_for(case, date)
     costs = {
-        "Fixed schedule, Γ = 0": solve(forecast).settle(actual),
-        "Fixed schedule, Γ = 24": as_printed(forecast, 0.1, 24).settle(actual),
-        "Offer curves": offers_for(case, date).settle(actual.series.price, penalty).expected_cost,
-        "Perfect foresight": solve(actual).objective,
+        "Fixed schedule, Γ = 0": solve(forecast, gap=EXACT_GAP).settle(actual),
+        "Fixed schedule, Γ = 24": as_printed(forecast, 0.1, 24, EXACT_GAP).settle(actual),
+        "Offer curves": offers.settle(actual.series.price, penalty, gap=EXACT_GAP).expected_cost,
+        "Perfect foresight": solve(actual, gap=EXACT_GAP).objective,
     }
     return {name: -cost for name, cost in costs.items()}
 

@@ -13,6 +13,8 @@ from hubrepro.methods.many import solve_many
 from hubrepro.papers import common, public, tabriz
 from hubrepro.papers.calibration import calibration, set_keys
 from hubrepro.papers.common import Findings, energy, hourly, rises
+from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.report.prose import slack
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 
@@ -55,6 +57,17 @@ def net_purchases(result: Result) -> float:
     return energy(result, "markets", "buy", "grid") - energy(result, "markets", "sell", "grid")
 
 
+def radius_slack(result: Result, case: Case) -> float:
+    """How far another run's radius may lie: the cost's gap and the target's, over the slope.
+
+    `case` has the forecast prices. A radius at either of its limits does not move.
+    """
+    if not result.radius or result.radius == 1:
+        return 0
+    slope = abs(result.expected_cost - result.settle(case)) / result.radius
+    return 2 * slack(result, gap=GAP) / slope
+
+
 def calibration_outputs(case: Case) -> Findings:
     """On the mean scenario, which is ten times quicker and all but the same."""
     case = common.on_average(case)
@@ -69,7 +82,8 @@ def one_at_a_time(case: Case) -> pd.DataFrame:
         for name, (keys, *ends) in UNSTATED.items()
         for end, value in zip(("At its low end", "At its high end"), ends, strict=True)
     }
-    bought = pd.Series({key: net_purchases(r) for key, r in solve_many(jobs).items()})
+    results = solve_many(jobs, gap=EXACT_GAP)
+    bought = pd.Series({key: net_purchases(result) for key, result in results.items()})
     table = bought.unstack().loc[list(UNSTATED), ::-1]
     table.insert(0, "Range", [f"{low:.4g} to {high:.4g}" for _, low, high in UNSTATED.values()])
     return table
@@ -83,7 +97,7 @@ def all_at_once(case: Case, count: int, gas_factor: float = 1) -> pd.DataFrame:
         for share, (keys, low, high) in zip(point, UNSTATED.values(), strict=True):
             job = set_keys(job, keys, low + share * (high - low))
         jobs[number] = job
-    results = solve_many(jobs).values()
+    results = solve_many(jobs, gap=EXACT_GAP).values()
     return pd.DataFrame(
         {"cost": r.expected_cost, "spending": r.costs["markets", "grid"]} for r in results
     )
@@ -107,21 +121,23 @@ def week_prices() -> pd.DataFrame:
     return week.reset_index().set_axis(pd.MultiIndex.from_product([range(1, 8), public.HOURS]))
 
 
-def settle_day(case: Case, prices: pd.DataFrame, margin: float | None = None) -> dict[str, float]:
+def settle_day(
+    case: Case, prices: pd.DataFrame, margin: float | None = None, gap: float = GAP
+) -> dict[str, float]:
     """Schedule by each strategy on the forecast, and pay for its trades at the actual prices."""
     forecast, actual = (
         case.with_series({"price": prices[name]}) for name in ("forecast", "actual")
     )
-    igdt = partial(solve, forecast, uncertain="grid", uniform_prices=True, gap=GAP)
+    igdt = partial(solve, forecast, uncertain="grid", uniform_prices=True, gap=gap)
     margin = margin or public.study(NAME)["week"]["margin"]
     plans = {
         "seeking": igdt(OPPORTUNITY, margin=margin),
         "averse": igdt(ROBUST, margin=margin),
-        "stochastic": solve(forecast, gap=GAP),
+        "stochastic": solve(forecast, gap=gap),
         "deterministic": solve(
-            forecast, first_stage=solve(common.on_average(forecast), gap=GAP), gap=GAP
+            forecast, first_stage=solve(common.on_average(forecast), gap=gap), gap=gap
         ),
-        "foresight": solve(actual, gap=GAP),
+        "foresight": solve(actual, gap=gap),
     }
     costs = {name: plan.settle(actual) for name, plan in plans.items()}
     return costs | {"averse_radius": plans["averse"].details["radius"]}
@@ -129,7 +145,8 @@ def settle_day(case: Case, prices: pd.DataFrame, margin: float | None = None) ->
 
 def settle_week(case: Case, week: pd.DataFrame) -> pd.DataFrame:
     days = week.index.unique(0)
-    return pd.DataFrame(run_many(partial(settle_day, case), [week.loc[day] for day in days]), days)
+    settle = partial(settle_day, case, gap=EXACT_GAP)
+    return pd.DataFrame(run_many(settle, [week.loc[day] for day in days]), days)
 
 
 def corrections(case: Case) -> dict[str, float]:
