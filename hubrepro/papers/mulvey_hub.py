@@ -1,6 +1,6 @@
 """Shams, MansourLakouraj, Shahabi, Javadi and Catalão: a hub under scenario-based robustness."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from hubrepro import scenarios
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
+from hubrepro.methods.many import solve_many
 from hubrepro.papers import common, public
 from hubrepro.papers.common import Findings, energy, falls, rises
 from hubrepro.solving.parallel import run_many
@@ -106,23 +107,36 @@ def capped(ratio: float | None = None) -> dict[str, Any]:
     }
 
 
+def cap_sweep(case: Case, ratios: Iterable[float], gap: float) -> dict[float, Result]:
+    """The paper's method at each ratio.
+
+    No expected cost can be below the least CVaR over the ratio. The plan with the least CVaR
+    reaches that bound whenever it must waste money to meet the cap, so it is then optimal. Holding
+    it spares the solver a long search among the many ways to waste.
+    """
+    safest = solve(case, "mean-cvar", weight=1, confidence=capped()["confidence"], gap=gap)
+    tight = safest.objective / (safest.expected_cost - safest.details["waste"])
+    jobs = {r: capped(r) | ({"first_stage": safest} if r <= tight else {}) for r in ratios}
+    return solve_many(jobs, case=case, gap=gap)
+
+
 def calibration_outputs(case: Case) -> Findings:
     return {"expected-1": solve(case, gap=GAP).objective}
 
 
-def without_waste(result: Result) -> Result:
+def without_waste(result: Result, gap: float) -> Result:
     """The same first stage, with each scenario run at least cost.
 
     A cap that needs waste doesn't say how to waste, so its dispatch is a solver's whim.
     """
-    return solve(result.case, first_stage=result, gap=GAP)
+    return solve(result.case, first_stage=result, gap=gap)
 
 
-def procurement(results: Mapping[Any, Result]) -> pd.DataFrame:
+def procurement(results: Mapping[Any, Result], gap: float = GAP) -> pd.DataFrame:
     """The day's expected energy from each source, without waste, with a row for each result."""
     rows = [
         {label: energy(result, *where) for label, where in SOURCES.items()}
-        for result in run_many(without_waste, results.values())
+        for result in run_many(partial(without_waste, gap=gap), results.values())
     ]
     return pd.DataFrame(rows, list(results))
 
