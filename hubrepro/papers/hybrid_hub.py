@@ -5,19 +5,23 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+import pyomo.environ as pyo
 
 from hubrepro.case.case import Case
-from hubrepro.methods.budget import protect, worst_case
+from hubrepro.methods.budget import SIDES, protect, worst_case
 from hubrepro.methods.catalogue import solve
-from hubrepro.papers import common, public, tabriz
+from hubrepro.papers import common, public, tabriz, ties
 from hubrepro.papers.common import Findings, energy, falls, hourly, rises
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "hybrid-hub"
-# Selling above the buying price makes this hub slow to solve. Both gaps come to about $10 to $15.
-GAP, GAP_ALONE = 1e-2, 3e-3
+# Selling above the buying price makes this hub slow to solve. These gaps, of about $10 to $15, do
+# for a curve or another day. A printed number gets the fine one, which takes little more than 1e-3.
+GAP, GAP_ALONE, FINE_GAP = 1e-2, 3e-3, 1e-6
+# The least difference between two methods' costs that counts as a finding, as a share of the cost.
+NOTICEABLE = 2e-3
 MARKETS = ["grid", "heat_market"]
 ROWS = {
     "cost": "Cost ($)",
@@ -61,6 +65,33 @@ def totals(result: Result) -> dict[str, float]:
     }
 
 
+def leeway(result: Result, gap: float) -> float:
+    """About how far, in kWh, the trades and outputs can move at no more cost than the gap.
+
+    Each market keeps its direction in each hour, so that linear programs will do.
+    """
+    run, case = Run(result.case, gap=gap), result.case
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(run.model)
+    flows = [run.model.units[name].output for name in case.units]
+    barred = []
+    for name in MARKETS:
+        market = run.model.markets[name]
+        flows += [market.buy, market.sell]
+        sells = result._arrays["markets", name, "sell"].ravel() > 1e-3
+        barred += [
+            (market.buy if selling else market.sell)[index]
+            for index, selling in zip(market.sell, sells, strict=True)
+        ]
+    weights = case.scenarios.probabilities
+    energies = [float(weights[s]) * flow[s, t] for flow in flows for s, t in flow]
+    deviation, budget = (result.options.get(key, 0) for key in ("deviation", "budget"))
+    with (
+        run.holding([*run.first_stage_of(result), *((trade, 0) for trade in barred)]),
+        protect(run, MARKETS, deviation, budget, SIDES),
+    ):
+        return ties.leeway(run, result, energies)
+
+
 def calibration_outputs(case: Case) -> Findings:
     """On the mean scenario, which can be solved to a much smaller gap."""
     case = common.on_average(case)
@@ -69,7 +100,7 @@ def calibration_outputs(case: Case) -> Findings:
     return {f"{key}-1": value for key, value in totals(result).items()}
 
 
-def corrections(case: Case) -> dict[str, float]:
+def corrections(case: Case, gap: float) -> dict[str, float]:
     """The mean scenario's cost at Table 5's budget, corrected and with each printed slip."""
     options = hybrid(public.study(NAME)["robust"]["table_5_budget"])
     del options["method"]
@@ -77,7 +108,7 @@ def corrections(case: Case) -> dict[str, float]:
     def cost(
         case: Case, change: Callable[[Run], None] | None = None, sides: Any = ("buy", "sell")
     ) -> float:
-        run = Run(case, gap=GAP)
+        run = Run(case, gap=gap)
         if change:
             change(run)
         with protect(run, sides=sides, **options):
@@ -124,6 +155,15 @@ def market_findings(alone: Result, trading: Result) -> Findings:
     )
 
 
+def market_slack(alone: Result, trading: Result, gap: float) -> dict[str, float]:
+    """How far another run's numbers in `market_findings` may lie from these."""
+    within: dict[str, float] = {}
+    for n, result in enumerate((alone, trading), 1):
+        within |= dict.fromkeys((f"{key}-{n}" for key in ROWS), leeway(result, gap))
+        within[f"cost-{n}"] = gap * abs(result.objective)
+    return within | {"saving": 100 * 2 * gap * abs(trading.objective / alone.objective)}
+
+
 def _running_cost(result: Result) -> float:
     return result.costs["units"].sum() + result.costs["markets", "gas"]
 
@@ -133,9 +173,15 @@ def exposed_cost(result: Result, like: Result) -> float:
     return worst_case(result, MARKETS, like.options["deviation"], like.options["budget"])
 
 
-def method_findings(results: Mapping[str, Result]) -> Findings:
+def damage_slack(result: Result, like: Result, gap: float) -> float:
+    """How far a schedule's leeway can move the damage that this adversary does."""
+    dearest = max(abs(result.case.profiles["markets", m, "sell_price"]).max() for m in MARKETS)
+    return leeway(result, gap) * like.options["deviation"] * dearest
+
+
+def method_findings(results: Mapping[str, Result], noticeable: float = GAP) -> Findings:
     costs = {name: results[name].objective for name in ("deterministic", "stochastic", "hybrid")}
-    robust, noise = results["hybrid"], GAP * abs(costs["hybrid"])
+    robust, noise = results["hybrid"], noticeable * abs(costs["hybrid"])
     return costs | {
         "method-order": costs["deterministic"] + noise
         < costs["stochastic"]
