@@ -107,3 +107,11 @@ def test_each_comparison_names_a_recorded_finding_and_optima(paper):
     for finding, pairs in COMPARISONS[paper].items():
         assert finding in record["finding"]
         assert {name for pair in pairs for name in pair} <= set(record["optimum"])
+
+
+@pytest.mark.slow
+def test_a_contests_record_that_is_one_per_cent_out_is_noticed():
+    recorded = long_run.contest("judging")
+    recorded.loc[recorded.index.isin(["deterministic"], "method"), "guarantee"] *= 1.01
+    methods = {name: contest.PLAIN[name] for name in ("deterministic", contest.NOTHING_AHEAD)}
+    assert recheck.first_day(methods, recorded).tolist() == [False, True]

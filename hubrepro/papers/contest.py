@@ -17,7 +17,7 @@ GAP = 1e-3
 TAIL = 0.8
 # The months of tuning, and of judging. January is only history.
 EARLY, LATER = range(2, 6), range(6, 13)
-FORESIGHT = "perfect foresight"
+FORESIGHT, NOTHING_AHEAD = "perfect foresight", "buy nothing ahead"
 FORECASTS = {
     "day_ahead_price": "day_ahead_price",
     "real_time_price": "real_time_forecast",
@@ -27,6 +27,7 @@ FORECASTS = {
 PLAIN: dict[str, dict[str, Any]] = {
     FORESIGHT: {"sees": "actual"},
     "deterministic": {"sees": "forecast"},
+    NOTHING_AHEAD: {"sees": "forecast"},
     "stochastic": {},
 }
 _PRICES = {"uncertain": "real_time"}
@@ -69,6 +70,13 @@ def history() -> pd.DataFrame:
     )
 
 
+def load_bias(days: pd.Index) -> float:
+    """By what share the forecast of power demand exceeds the actual, over these days."""
+    hours = history()
+    totals = hours[hours.index.normalize().isin(days)].sum()
+    return totals.power_forecast / totals.power - 1
+
+
 def sampled_days(months: range, length: int) -> list[pd.Timestamp]:
     """A run of days in each month, from a seeded start, or from an earlier one if it must be."""
     starts, days = np.random.default_rng(0).integers(0, 21, 13), []
@@ -80,7 +88,16 @@ def sampled_days(months: range, length: int) -> list[pd.Timestamp]:
 
 
 def run(methods: Mapping[str, Any], days: list[pd.Timestamp], **settings: Any) -> pd.DataFrame:
-    return backtest(hub(), history(), methods, forecasts=FORECASTS, days=days, gap=GAP, **settings)
+    """The backtest. The rival that buys nothing ahead runs the hub with that market shut."""
+    rival = {label: its for label, its in methods.items() if label == NOTHING_AHEAD}
+    others = {label: its for label, its in methods.items() if label != NOTHING_AHEAD}
+    shut = hub().edit(markets={"day_ahead": {"max_buy": 0}})
+    parts = [
+        backtest(case, history(), group, forecasts=FORECASTS, days=days, gap=GAP, **settings)
+        for case, group in ((shut, rival), (hub(), others))
+        if group
+    ]
+    return pd.concat(parts).loc[list(methods)]
 
 
 def candidates() -> dict[str, dict[str, Any]]:
