@@ -96,7 +96,7 @@ class SampleSolver:
         limits, costs = values @ self._to_limits, values[:, self._priced] * self._signs
         for solver in (self._held, self.__dict__.get("_free")):
             if solver:
-                solver.highs.clearSolver()
+                solver.clear()
         for row, name in enumerate(samples.scenarios.names):
             self._sample = (
                 np.where(self._is_equation, limits[row], -np.inf),

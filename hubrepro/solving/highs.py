@@ -55,6 +55,10 @@ class WarmSolver:
         for name, value in options.items():
             self._call("setOptionValue", name, value)
 
+    def clear(self) -> None:
+        """Start the next run cold."""
+        self._call("clearSolver")
+
     def set_costs(self, columns: np.ndarray, costs: np.ndarray) -> None:
         self._call("changeColsCost", len(columns), columns, costs)
 
@@ -92,7 +96,7 @@ class WarmSolver:
             if status in _ENDINGS or self.is_branched:
                 break
             # An old basis can leave the simplex method stuck where a cold start is not.
-            self._call("clearSolver")
+            self.clear()
         return status
 
     def solve(self) -> float:
