@@ -6,7 +6,6 @@ Every comparison first checks that both sides found the same optima.
 import gc
 import json
 import os
-import resource
 import sys
 import time
 import tracemalloc
@@ -26,9 +25,9 @@ from hubrepro.methods.sample_solver import SampleSolver
 from hubrepro.papers import htes, microgrid, mulvey_hub, public
 from hubrepro.report.benchmark import RECORD, machine, recorded
 from scripts import pypsa_plant
+from scripts.fresh_processes import Figures, hybrid_hub, long_horizon, peak_megabytes, start_up
 
 GAP = 1e-4
-Figures = dict[str, float]
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
@@ -94,6 +93,7 @@ def held_samples() -> Figures:
     samples = case.with_scenarios(drawn)
     prepared = SampleSolver(samples, plan, GAP)
     limits = [prepared._sample[:2] for _ in prepared.each(samples)]
+    prepared.held_bracket()  # Writes the plan into the solver.
     highs, rows = prepared._held.highs, prepared._rows
 
     def bare_solve(low: np.ndarray, high: np.ndarray) -> float:
@@ -132,7 +132,7 @@ def scaling() -> Figures:
     return figures
 
 
-def peak_megabytes(count: int) -> float:
+def peak_of_samples(count: int) -> float:
     case = hubrepro.load_case("microgrid")
     plan, draw = (
         hubrepro.solve(microgrid.at_radius(case, 0.2)),
@@ -141,15 +141,13 @@ def peak_megabytes(count: int) -> float:
     with ThreadPoolExecutor(1) as core:
         days = hubrepro.monte_carlo(case, plan, draw, count, reoptimise=False, executor=core)
     assert len(days) == count
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return peak_megabytes()
 
 
 def sample_memory() -> Figures:
-    """Each in a new process. It forks from a small server, so that it inherits no peak of ours."""
+    """Each in a new process."""
     with ProcessPoolExecutor(2, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        return dict(zip(("2500", "25000"), pool.map(peak_megabytes, (2500, 25_000)), strict=True))
+        return dict(zip(("2500", "25000"), pool.map(peak_of_samples, (2500, 25_000)), strict=True))
 
 
 def decomposition() -> list[Figures]:
@@ -179,7 +177,8 @@ def main() -> None:
         "machine": machine(),
         "versions": {name: version(name) for name in ("highspy", "pyomo", "pypsa")},
     }
-    for measure in (one_day, fifty_days, held_samples, scaling, sample_memory, decomposition):
+    measures = one_day, fifty_days, held_samples, scaling, sample_memory, decomposition
+    for measure in (long_horizon, hybrid_hub, start_up, *measures):
         if measure.__name__ in (sys.argv[1:] or [measure.__name__]):
             text = json.dumps(measure())
             record[measure.__name__] = json.loads(

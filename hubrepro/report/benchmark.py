@@ -37,8 +37,14 @@ def speed_tables() -> str:
     day, days, held, size = (
         found[key] for key in ("one_day", "fifty_days", "held_samples", "scaling")
     )
-    memory = found["sample_memory"]
+    memory, hybrid, years = (found[key] for key in ("sample_memory", "hybrid_hub", "long_horizon"))
+    year, release = years["ours"], "the first release"
     faster = [
+        ("The hybrid hub, Γ = 2", hybrid["ours"], hybrid["release"], release, 2),
+        *(
+            (f"`hubrepro {command}`", seconds["ours"], seconds["release"], release, 2)
+            for command, seconds in found["start_up"].items()
+        ),
         ("One day of the plant, built and solved", day["ours"], day["pypsa"], "PyPSA", 4),
         (f"{days['days']} price days", days["ours"], days["pypsa"], "PyPSA", 8),
         (
@@ -50,6 +56,23 @@ def speed_tables() -> str:
         ),
     ]
     within = [
+        *(
+            (f"A year of hours: {measure}", year[key], years[other][key], name, unit, goal)
+            for measure, key, unit, other, name, goal in (
+                ("time", "seconds", "s", "pypsa", "PyPSA", 1.5),
+                ("peak memory", "megabytes", "MB", "pypsa", "PyPSA", 1.5),
+                ("memory past the imports", "growth", "MB", "pypsa", "PyPSA", 1.5),
+                ("time", "seconds", "s", "tenth", "a tenth of a year", 12),
+            )
+        ),
+        (
+            "A year with 1 % of prices negative",
+            years["negative"]["seconds"],
+            year["seconds"],
+            "the plain year",
+            "s",
+            3,
+        ),
         (
             f"{days['days']} price days",
             days["ours"],
