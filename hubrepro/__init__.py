@@ -49,9 +49,9 @@ _MODULE_OF = {
     "monte_carlo": "methods.monte_carlo",
     "offer_curves": "methods.offers",
     "read_series": "reading.series",
-    "load_result": "report.storing",
+    "load_result": "results.loading",
     "Hub": "solving.hub",
-    "Result": "solving.result",
+    "Result": "results.result",
 }
 
 if TYPE_CHECKING:
@@ -66,9 +66,9 @@ if TYPE_CHECKING:
     from hubrepro.methods.monte_carlo import monte_carlo
     from hubrepro.methods.offers import offer_curves
     from hubrepro.reading.series import read_series
-    from hubrepro.report.storing import load_result
+    from hubrepro.results.loading import load_result
+    from hubrepro.results.result import Result
     from hubrepro.solving.hub import Hub
-    from hubrepro.solving.result import Result
 
     __version__: str
 else:

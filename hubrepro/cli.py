@@ -52,7 +52,7 @@ def _method_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _solve(arguments: argparse.Namespace) -> None:
     from hubrepro.methods.catalogue import solve
-    from hubrepro.report.storing import check_folder
+    from hubrepro.results.saving import check_folder
 
     if arguments.out:
         os.environ["MPLBACKEND"] = "agg"

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hubrepro.solving.result import Result
+    from hubrepro.results.result import Result
 
 
 class HubError(Exception):

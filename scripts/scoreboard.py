@@ -64,7 +64,7 @@ def counts(chapters: Chapters) -> pd.DataFrame:
 def draw(chapters: Chapters, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from hubrepro.report.style import styled
+    from hubrepro.results.style import styled
 
     @styled
     def save(table: pd.DataFrame) -> None:

@@ -11,9 +11,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from hubrepro import HubError
-from hubrepro.papers import contest, long_run, year
 from hubrepro.solving.checkpoint import software_digest
 from hubrepro.solving.solvers import solver_name
+from hubrepro.studies import contest, long_run, year
 from scripts import ROOT
 
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hubrepro import solve
-from hubrepro.solving.audit import find_faults
+from hubrepro.results.audit import find_faults
 
 EVERYWHERE, ONE_CELL, FIRST_STEP, LAST_STEP = np.s_[:], np.s_[1, 5], np.s_[:, 0], np.s_[:, -1]
 BLINK = [0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0]
@@ -120,7 +120,7 @@ def test_random_hubs_pass(seed):
 
 @pytest.mark.parametrize("module", ["audit", "schedule"])
 def test_audit_shares_nothing_with_the_model(module):
-    tree = ast.parse((ROOT / "hubrepro" / "solving" / f"{module}.py").read_text(encoding="utf-8"))
+    tree = ast.parse((ROOT / "hubrepro" / "results" / f"{module}.py").read_text(encoding="utf-8"))
     imports = [
         ast.unparse(node)
         for node in ast.walk(tree)

@@ -12,8 +12,8 @@ import hubrepro
 from hubrepro import InputError
 from hubrepro.methods import backtest as module
 from hubrepro.methods.forecasting import Forecaster
-from hubrepro.papers import contest
 from hubrepro.solving import checkpoint
+from hubrepro.studies import contest
 
 COLUMNS = {"price": [[1, 1]], "demand": [[1, 1]]}
 CASE = hub(

@@ -11,8 +11,8 @@ from hubrepro import load_case
 from hubrepro.case.loading import DATA, shipped_cases
 from hubrepro.comparison import Claims
 from hubrepro.comparison.claims import Claim
+from hubrepro.comparison.origins import read_origins
 from hubrepro.papers.calibration import calibration, uncalibrated
-from hubrepro.report.origins import read_origins
 from scripts import notebooks, scoreboard
 from scripts.refresh_notebooks import readme
 
@@ -121,7 +121,7 @@ def refuse(event, arguments):
 sys.addaudithook(refuse)
 import hubrepro
 from hubrepro import papers
-from hubrepro.papers.common import on_average
+from hubrepro.papers.information import on_average
 
 for found in pkgutil.iter_modules(papers.__path__):
     paper = importlib.import_module(f"hubrepro.papers.{found.name}")

@@ -8,9 +8,9 @@ import pytest
 
 from hubrepro import load_case
 from hubrepro.case.loading import DATA, shipped_cases
+from hubrepro.comparison.origins import origin_faults
 from hubrepro.papers import hybrid_hub, microgrid, mulvey_hub, public, wind_hub
 from hubrepro.papers.calibration import uncalibrated
-from hubrepro.report.origins import origin_faults
 from scripts.build_cases import case_files
 
 

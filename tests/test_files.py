@@ -13,7 +13,7 @@ from hubrepro.case.loading import shipped_cases
 from hubrepro.case.scaffold import COMMENTS
 from hubrepro.case.schema import KINDS
 from hubrepro.cli import main
-from hubrepro.report import storing
+from hubrepro.results import saving
 
 ODD = hub(
     2,
@@ -111,7 +111,7 @@ def test_a_save_that_is_cut_short_leaves_the_earlier_result(saved, fault, monkey
         raise fault
 
     before = contents(saved)
-    monkeypatch.setattr(storing, "_record", fail)
+    monkeypatch.setattr(saving, "_record", fail)
     with pytest.raises((KeyboardInterrupt, InputError)):
         solve(hub(markets=grid(9), loads={"d": {"demand": 1}})).save(saved)
     assert contents(saved) == before

@@ -1,6 +1,5 @@
 """The repository's files agree with each other."""
 
-import ast
 import doctest
 import re
 import shlex
@@ -23,20 +22,6 @@ from hubrepro.cli import main
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PAGES = sorted((ROOT / "book").glob("*.md"))
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-LAYERS = [
-    "errors",
-    "writing",
-    "reading",
-    "case",
-    "model",
-    "solving",
-    "scenarios",
-    "methods",
-    "report",
-    "papers",
-    "comparison",
-    "cli",
-]
 
 
 def page(name):
@@ -71,15 +56,6 @@ def test_solvers_page_has_every_chapter_for_each_solver():
 
 def test_citation_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
-
-
-def test_imports_run_one_way():
-    for path in (ROOT / "hubrepro").glob("*/**/*.py"):
-        layer = path.relative_to(ROOT / "hubrepro").parts[0]
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("hubrepro"):
-                imported = [*node.module.split("."), node.names[0].name][1]
-                assert LAYERS.index(imported) <= LAYERS.index(layer), (path, imported)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hubs import hub
 
 from hubrepro import solve
 from hubrepro.methods.budget import SIDES, protect
-from hubrepro.papers.common import energy
+from hubrepro.papers.measuring import energy
 from hubrepro.papers.ties import extremes, leeway, nudged, propagated
 from hubrepro.solving.run import Run
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hubrepro.papers import contest, long_run, recheck, shares, year
-from hubrepro.papers.other_days import COMPARISONS
 from hubrepro.solving.solvers import solver_name
+from hubrepro.studies import contest, long_run, recheck, shares, year
+from hubrepro.studies.other_days import COMPARISONS
 
 
 def test_samples_grow_into_the_whole_year():

@@ -22,10 +22,10 @@ from hubrepro.errors import HubError, InfeasibleError, InputError, suggest
 from hubrepro.methods.catalogue import checked_options, solve
 from hubrepro.methods.forecasting import Forecaster
 from hubrepro.methods.many import TURN
+from hubrepro.results.result import Result
 from hubrepro.scenarios.sampling import check_count
 from hubrepro.solving.checkpoint import keep, recall, software_digest
 from hubrepro.solving.parallel import progress_options, run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP
 from hubrepro.solving.solvers import solver_name
 

@@ -21,9 +21,9 @@ from hubrepro.errors import AuditError, SolverError
 from hubrepro.methods.measures import Blend
 from hubrepro.methods.recourse import Stages
 from hubrepro.model.ledger import Block
+from hubrepro.results.result import Result
 from hubrepro.solving.holding import fractional, nearest
 from hubrepro.solving.outcome import Optimum
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 _MOST_ITERATIONS = 2000

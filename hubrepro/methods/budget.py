@@ -20,8 +20,8 @@ import pyomo.environ as pyo
 from hubrepro.errors import InputError
 from hubrepro.methods.names import named
 from hubrepro.model.ledger import Block, at
-from hubrepro.solving.audit import audit_objective
-from hubrepro.solving.result import Result
+from hubrepro.results.audit import audit_objective
+from hubrepro.results.result import Result
 from hubrepro.solving.run import Run
 
 SIDES = ("buy", "sell")

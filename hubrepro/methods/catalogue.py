@@ -15,8 +15,8 @@ from hubrepro.methods.igdt import igdt_opportunity, igdt_robust
 from hubrepro.methods.options import OPTIONS
 from hubrepro.methods.risk import cvar_cap, mean_cvar, mulvey
 from hubrepro.methods.scenario_wise import is_worth_splitting, solve_apart
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP, Run
 
 METHODS: dict[str, Callable[..., Result]] = {

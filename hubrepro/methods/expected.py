@@ -4,8 +4,8 @@ import pyomo.environ as pyo
 
 from hubrepro.methods.benders import decomposed
 from hubrepro.methods.measures import Blend
-from hubrepro.solving.audit import audit_objective
-from hubrepro.solving.result import Result
+from hubrepro.results.audit import audit_objective
+from hubrepro.results.result import Result
 from hubrepro.solving.run import Run
 
 

@@ -19,11 +19,11 @@ import pyomo.environ as pyo
 
 from hubrepro.errors import InfeasibleError, SolverError, UnboundedError
 from hubrepro.methods.info_gap import AGAINST, FOR, InfoGap
+from hubrepro.results.result import Result
+from hubrepro.results.schedule import expected_cost
 from hubrepro.solving.holding import fixed
 from hubrepro.solving.outcome import Optimum
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
-from hubrepro.solving.schedule import expected_cost
 
 _RESOLUTION = 2e-5
 # A scan can miss a crossing only if the cost crosses back within one step.

@@ -11,9 +11,9 @@ from hubrepro.case.loading import load_case
 from hubrepro.errors import HubError, InputError
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.scenario_wise import is_worth_splitting
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.solvers import solver_name
 
 Label = TypeVar("Label", bound=Hashable)

@@ -21,10 +21,10 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import InfeasibleError, InputError
 from hubrepro.methods.many import TURN
 from hubrepro.methods.sample_solver import SampleSolver
+from hubrepro.results.result import Result
 from hubrepro.scenarios.sampling import check_count
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import DEFAULT_GAP, Run, check_settings
 
 Draw = Callable[[np.random.Generator, int], Scenarios]

@@ -17,8 +17,8 @@ from hubrepro.case.case import Case
 from hubrepro.errors import InputError
 from hubrepro.methods.names import named
 from hubrepro.model.ledger import at
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 _IMBALANCE = "imbalance of the offers"

@@ -18,8 +18,8 @@ from hubrepro.methods.benders import decomposed
 from hubrepro.methods.measures import Blend, cvar, cvar_term, mean_term
 from hubrepro.model.ledger import Block
 from hubrepro.model.units import order_cost_curves
-from hubrepro.solving.audit import TOLERANCE, audit_objective
-from hubrepro.solving.result import Result
+from hubrepro.results.audit import TOLERANCE, audit_objective
+from hubrepro.results.result import Result
 from hubrepro.solving.run import Run
 
 

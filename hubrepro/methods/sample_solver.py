@@ -9,11 +9,11 @@ from scipy import sparse
 from hubrepro.case.case import Case
 from hubrepro.errors import UnboundedError
 from hubrepro.model.units import fill_cost_curves
-from hubrepro.solving.audit import audit
+from hubrepro.results.audit import audit
+from hubrepro.results.result import Result
 from hubrepro.solving.highs import WarmSolver
 from hubrepro.solving.holding import leeway
 from hubrepro.solving.matrix import Compiled
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 

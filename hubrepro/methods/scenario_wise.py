@@ -16,10 +16,10 @@ import numpy as np
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import InfeasibleError, SolverError, UnboundedError
-from hubrepro.solving.audit import audit
+from hubrepro.results.audit import audit
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.outcome import Optimum
-from hubrepro.solving.result import Result
 
 # Those whose objective is a weighted sum over the scenarios.
 _SEPARABLE = ("expected", "budget")

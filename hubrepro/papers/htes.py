@@ -13,12 +13,12 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.budget import solve_protected
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.offers import Offers, offer_curves
-from hubrepro.papers import common, public
-from hubrepro.papers.common import Findings, falls, hourly
+from hubrepro.papers import loading, public
 from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.papers.measuring import Findings, falls, hourly
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "htes"
@@ -28,7 +28,7 @@ _SAME = 0.01
 # Results by (deviation, budget).
 Sweep = Mapping[tuple[float, int], Result]
 
-load = partial(common.load, NAME)
+load = partial(loading.load, NAME)
 
 
 def series(date: pd.Timestamp | None = None) -> pd.DataFrame:

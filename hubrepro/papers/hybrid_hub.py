@@ -10,10 +10,10 @@ import pyomo.environ as pyo
 from hubrepro.case.case import Case
 from hubrepro.methods.budget import SIDES, protect, worst_case
 from hubrepro.methods.catalogue import solve
-from hubrepro.papers import common, public, tabriz, ties
-from hubrepro.papers.common import Findings, energy, falls, hourly, rises
+from hubrepro.papers import as_printed, information, loading, public, ties, typical_day
+from hubrepro.papers.measuring import Findings, energy, falls, hourly, rises
+from hubrepro.results.result import Result
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "hybrid-hub"
@@ -33,12 +33,12 @@ ROWS = {
     "chp-heat": "CHP heat (kWh)",
 }
 
-reduced = partial(tabriz.reduced, NAME)
-load = partial(common.load, NAME, draw=reduced)
+reduced = partial(typical_day.reduced, NAME)
+load = partial(loading.load, NAME, draw=reduced)
 
 
 def series(hours: pd.DataFrame | None = None) -> pd.DataFrame:
-    profiles = tabriz.series(NAME, hours)
+    profiles = typical_day.series(NAME, hours)
     return profiles.assign(heat_price=profiles.heat)
 
 
@@ -94,7 +94,7 @@ def leeway(result: Result, gap: float) -> float:
 
 def calibration_outputs(case: Case) -> Findings:
     """On the mean scenario, which can be solved to a much smaller gap."""
-    case = common.on_average(case)
+    case = information.on_average(case)
     budget = public.study(NAME)["robust"]["table_5_budget"]
     result = solve(without_heat_market(case), **hybrid(budget), gap=1e-5)
     return {f"{key}-1": value for key, value in totals(result).items()}
@@ -114,7 +114,7 @@ def corrections(case: Case, gap: float) -> dict[str, float]:
         with protect(run, sides=sides, **options):
             return run.optimise().value
 
-    count, case = len(case.scenarios), common.on_average(case)
+    count, case = len(case.scenarios), information.on_average(case)
     sells = [case.profiles["markets", name, "sell_price"] for name in MARKETS]
     jobs: dict[str, Callable[[], float]] = {
         "All corrected": partial(cost, case),
@@ -124,14 +124,14 @@ def corrections(case: Case, gap: float) -> dict[str, float]:
         "(6): gas per m³, at 10 kWh/m³": partial(
             cost, case.with_series({"gas_price": case.series.gas_price / 10})
         ),
-        "(10): the CHP unit can't be off": partial(cost, case, tabriz.never_off),
+        "(10): the CHP unit can't be off": partial(cost, case, as_printed.never_off),
         "(25): heat revenue on electricity sold": partial(
             cost,
             case.edit(
                 markets={"grid": {"sell_price": sum(sells)}, "heat_market": {"sell_price": 0}}
             ),
         ),
-        "(33), (34): charging is a source": partial(cost, case, tabriz.reverse_storage),
+        "(33), (34): charging is a source": partial(cost, case, as_printed.reverse_storage),
         "(34): heat bought is a demand": partial(
             cost, case.edit(markets={"heat_market": {"max_buy": 0}})
         ),

@@ -16,11 +16,11 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.info_gap import AGAINST, InfoGap
 from hubrepro.methods.many import Label
-from hubrepro.papers import common, public, ties
-from hubrepro.papers.common import Findings, energy
+from hubrepro.papers import loading, public, ties
+from hubrepro.papers.measuring import Findings, energy
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 NAME = "microgrid"
@@ -29,7 +29,7 @@ GAP = 3e-4
 # In dollars. Far above a solver's tolerances, and yet a day's penalties come to less than the gap.
 _NUDGE = 5e-4
 
-load = partial(common.load, NAME)
+load = partial(loading.load, NAME)
 
 
 def series(hours: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pandapower
 import pandas as pd
 
 from hubrepro.papers import public
-from hubrepro.solving.result import Result
+from hubrepro.results.result import Result
 
 KILOVOLTS = 12.66
 

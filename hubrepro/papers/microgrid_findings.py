@@ -7,9 +7,9 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.stats import binomtest
 
-from hubrepro.papers.common import Findings, energy, hourly
+from hubrepro.papers.measuring import Findings, energy, hourly
 from hubrepro.papers.microgrid import table_1_row
-from hubrepro.solving.result import Result
+from hubrepro.results.result import Result
 
 # Powers closer than this, in MW, count as equal; and a day's energies, in MWh.
 _SAME, _SAME_DAY = 0.01, 0.5

@@ -13,10 +13,10 @@ from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.many import solve_many
-from hubrepro.papers import common, public
-from hubrepro.papers.common import Findings, energy, falls, rises
+from hubrepro.papers import loading, public
+from hubrepro.papers.measuring import Findings, energy, falls, rises
+from hubrepro.results.result import Result
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 
 NAME = "mulvey-hub"
 GAP = 1e-4
@@ -94,7 +94,7 @@ def reduced(forecast: pd.DataFrame, keep: int | None = None, **draw: Any) -> Sce
     return scenarios.reduce(sample(forecast, **draw), keep=keep).scenarios
 
 
-load = partial(common.load, NAME, draw=reduced)
+load = partial(loading.load, NAME, draw=reduced)
 
 
 def capped(ratio: float | None = None) -> dict[str, Any]:

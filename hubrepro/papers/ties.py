@@ -15,9 +15,9 @@ import pandas as pd
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
-from hubrepro.papers.common import Findings
+from hubrepro.papers.measuring import Findings
+from hubrepro.results.result import Result
 from hubrepro.solving.outcome import Optimum
-from hubrepro.solving.result import Result
 from hubrepro.solving.run import Run
 
 # With no room at all, a solver's own tolerances may rule out the optimum that it has just found.

@@ -10,13 +10,13 @@ from scipy.stats import qmc
 from hubrepro.case.case import Case
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.many import solve_many
-from hubrepro.papers import common, public, tabriz
+from hubrepro.papers import as_printed, information, loading, public, typical_day
 from hubrepro.papers.calibration import calibration, set_keys
-from hubrepro.papers.common import Findings, energy, hourly, rises
 from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.papers.measuring import Findings, energy, hourly, rises
 from hubrepro.report.prose import slack
+from hubrepro.results.result import Result
 from hubrepro.solving.parallel import run_many
-from hubrepro.solving.result import Result
 
 NAME = "wind-hub"
 GAP = 1e-5
@@ -33,9 +33,9 @@ UNSTATED = {
 # Results of IGDT by (case, method, margin).
 Curves = Mapping[tuple[str, str, float], Result]
 
-series = partial(tabriz.series, NAME)
-reduced = partial(tabriz.reduced, NAME)
-load = partial(common.load, NAME, draw=reduced)
+series = partial(typical_day.series, NAME)
+reduced = partial(typical_day.reduced, NAME)
+load = partial(loading.load, NAME, draw=reduced)
 
 
 def case_2(case: Case) -> Case:
@@ -70,7 +70,7 @@ def radius_slack(result: Result, case: Case) -> float:
 
 def calibration_outputs(case: Case) -> Findings:
     """On the mean scenario, which is ten times quicker and all but the same."""
-    case = common.on_average(case)
+    case = information.on_average(case)
     result = solve(case, ROBUST, uncertain="grid", margin=0.03, uniform_prices=True, gap=GAP)
     return {"target-1": result.details["target"], "alpha-1": result.radius}
 
@@ -78,7 +78,7 @@ def calibration_outputs(case: Case) -> Findings:
 def one_at_a_time(case: Case) -> pd.DataFrame:
     """Net purchases with each unstated input at the ends of its range, on the mean scenario."""
     jobs = {
-        (name, end): set_keys(common.on_average(case), keys, value)
+        (name, end): set_keys(information.on_average(case), keys, value)
         for name, (keys, *ends) in UNSTATED.items()
         for end, value in zip(("At its low end", "At its high end"), ends, strict=True)
     }
@@ -93,7 +93,9 @@ def all_at_once(case: Case, count: int, gas_factor: float = 1) -> pd.DataFrame:
     """Cost and net spending on electricity over the whole box of unstated inputs."""
     jobs = {}
     for number, point in enumerate(qmc.Sobol(len(UNSTATED), rng=0).random(count)):
-        job = common.on_average(case).with_series({"gas_price": gas_factor * case.series.gas_price})
+        job = information.on_average(case).with_series(
+            {"gas_price": gas_factor * case.series.gas_price}
+        )
         for share, (keys, low, high) in zip(point, UNSTATED.values(), strict=True):
             job = set_keys(job, keys, low + share * (high - low))
         jobs[number] = job
@@ -135,7 +137,7 @@ def settle_day(
         "averse": igdt(ROBUST, margin=margin),
         "stochastic": solve(forecast, gap=gap),
         "deterministic": solve(
-            forecast, first_stage=solve(common.on_average(forecast), gap=gap), gap=gap
+            forecast, first_stage=solve(information.on_average(forecast), gap=gap), gap=gap
         ),
         "foresight": solve(actual, gap=gap),
     }
@@ -155,8 +157,10 @@ def corrections(case: Case) -> dict[str, float]:
         name: {"startup_cost": 0, "shutdown_cost": 0} for name in ("boiler1", "boiler2")
     }
     return {
-        "(35), (36): charging is a source": tabriz.printed_cost(case, GAP, tabriz.reverse_storage),
-        "(7): a CHP unit can't be off": tabriz.printed_cost(case, GAP, tabriz.never_off),
+        "(35), (36): charging is a source": as_printed.printed_cost(
+            case, GAP, as_printed.reverse_storage
+        ),
+        "(7): a CHP unit can't be off": as_printed.printed_cost(case, GAP, as_printed.never_off),
         "(3): boilers start for nothing": solve(case.edit(units=free_boilers), gap=GAP).objective,
     }
 

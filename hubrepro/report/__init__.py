@@ -1,1 +1,1 @@
-"""Claims and verdicts, tables and plots."""
+"""Prose, tables and figures for the book."""

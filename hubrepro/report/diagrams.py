@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from hubrepro.case.case import Case
-from hubrepro.report.style import COLOURS, device_type, devices, styled, tint
-from hubrepro.solving.result import Result
+from hubrepro.results.result import Result
+from hubrepro.results.style import COLOURS, device_type, devices, styled, tint
 
 _LEFT_TO_RIGHT = ("markets", "renewables", "units", "lines", "storages", "shiftable_loads", "loads")
 _MARKERS = {

@@ -6,8 +6,6 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 
 from hubrepro.report.diagrams import draw_feeder, draw_hub
-from hubrepro.report.dispatch import plot_inputs
-from hubrepro.report.origins import origin_table
 from hubrepro.report.prose import (
     Prose,
     by_path,
@@ -19,7 +17,8 @@ from hubrepro.report.prose import (
     spans,
     table,
 )
-from hubrepro.report.style import (
+from hubrepro.results.plots import plot_inputs
+from hubrepro.results.style import (
     COLOURS,
     REPORTED,
     SERIES,
@@ -52,7 +51,6 @@ __all__ = [
     "money",
     "number",
     "opening",
-    "origin_table",
     "percent",
     "plot_inputs",
     "side_legend",

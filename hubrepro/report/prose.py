@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from hubrepro.report.tolerance import mark, shown, unmarked
-from hubrepro.solving.result import Result
+from hubrepro.results.result import Result
 
 _PATH_NOTE = "*† Set by the solver's path, so it varies between machines, and is not tested.*"
 

@@ -1,1 +1,1 @@
-"""Solvers, results, the audit of a schedule, and the diagnosis of a case with no optimum."""
+"""Solvers, a built hub, and the diagnosis of a case with no optimum."""

@@ -10,8 +10,8 @@ from pyomo.repn import generate_standard_repn
 
 from hubrepro.case.case import Case
 from hubrepro.errors import InputError
-from hubrepro.solving.audit import TOLERANCE, refuse
-from hubrepro.solving.schedule import ADDED, PRICED, Schedule
+from hubrepro.results.audit import TOLERANCE, refuse
+from hubrepro.results.schedule import ADDED, PRICED, Schedule
 from hubrepro.solving.terms import Terms
 
 _USE_ADD_COST = "add to the cost with hub.add_cost, which every method honours"

@@ -14,7 +14,7 @@ from hubrepro.writing import write_whole
 _LIBRARIES = ("numpy", "pyomo")
 _PACKAGE = Path(__file__).parent.parent
 # These serve the book, and no solve depends on them.
-_BOOK_FOLDERS = {"comparison", "papers", "report"}
+_BOOK_FOLDERS = {"comparison", "papers", "report", "studies"}
 
 
 @cache

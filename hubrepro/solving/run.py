@@ -12,16 +12,16 @@ from hubrepro.case.case import Case
 from hubrepro.errors import AuditError, InfeasibleError, InputError, SolverError, UnboundedError
 from hubrepro.model.ledger import Ledger
 from hubrepro.model.units import fill_cost_curves
-from hubrepro.solving.audit import audit
+from hubrepro.results.audit import audit
+from hubrepro.results.result import Result
+from hubrepro.results.schedule import Schedule
 from hubrepro.solving.diagnosis import why_infeasible, why_unbounded
 from hubrepro.solving.holding import fixed, leeway, loosened, nearest, scratch_block
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.outcome import TIME_LIMIT, Optimum, Outcome
 from hubrepro.solving.relaxation import Search
-from hubrepro.solving.result import Result
-from hubrepro.solving.schedule import Schedule
 from hubrepro.solving.settings import DEFAULT_GAP
-from hubrepro.solving.solvers import open_solver, solver_name
+from hubrepro.solving.solvers import open_solver, solver_name, solver_version
 from hubrepro.solving.terms import evaluate
 
 _QUANTITIES = {
@@ -190,6 +190,7 @@ class Run:
             gap=optimum.gap,
             solver=self.solver,
             _arrays=schedule,
+            _version_of=solver_version,
         )
 
     def read_schedule(self) -> Schedule:

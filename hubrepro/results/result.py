@@ -1,7 +1,7 @@
 """An audited schedule, with its costs, tables and plots."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
@@ -12,7 +12,8 @@ import pandas as pd
 
 from hubrepro.case.case import Case
 from hubrepro.errors import InputError, suggest
-from hubrepro.solving.schedule import (
+from hubrepro.results.saving import save
+from hubrepro.results.schedule import (
     PRICED,
     Schedule,
     component_costs,
@@ -39,6 +40,8 @@ class Result:
     note: str = ""
     status: str
     _arrays: Schedule
+    # Asked only on saving, since a solver may have to be started to tell.
+    _version_of: Callable[[str], str | None]
 
     @property
     def scenario_costs(self) -> pd.Series:
@@ -123,14 +126,12 @@ class Result:
     def plot(self, scenario: str | None = None) -> "Figure":
         """The dispatch, stacked, with one panel for each network that has a load or a store."""
         # Imported here, so that a solve with no plot never pays for loading Matplotlib.
-        from hubrepro.report.dispatch import plot_dispatch
+        from hubrepro.results.plots import plot_dispatch
 
         return plot_dispatch(self, scenario)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write tables, plots and a record that `load_result` reads. Replaces an earlier result."""
-        from hubrepro.report.storing import save
-
         save(self, folder)
 
     def _collapse(self, values: np.ndarray, scenario: str | None) -> np.ndarray:

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -11,8 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hubrepro.case.case import Case
-from hubrepro.report.style import COLOURS, Device, devices, side_legend, step_axis, styled
-from hubrepro.solving.result import Result
+from hubrepro.results.style import COLOURS, Device, devices, side_legend, step_axis, styled
+
+if TYPE_CHECKING:
+    from hubrepro.results.result import Result
 
 _MOST_PANELS = 12
 
@@ -45,7 +48,7 @@ def networks(case: Case) -> dict[str, list[str]]:
 
 
 @styled
-def plot_dispatch(result: Result, scenario: str | None = None) -> Figure:
+def plot_dispatch(result: "Result", scenario: str | None = None) -> Figure:
     groups = dict(list(networks(result.case).items())[:_MOST_PANELS])
     figure, panels = plt.subplots(
         len(groups), squeeze=False, figsize=(7.5, 0.3 + 2.5 * len(groups))
@@ -58,7 +61,7 @@ def plot_dispatch(result: Result, scenario: str | None = None) -> Figure:
     return figure
 
 
-def stack(axes: Axes, result: Result, nodes: list[str], scenario: str | None = None) -> None:
+def stack(axes: Axes, result: "Result", nodes: list[str], scenario: str | None = None) -> None:
     """Supply above the axis and other uses below it; the demand served is a line."""
     case, table = result.case, result.dispatch(*nodes, scenario=scenario)
     known = devices(case) | {("nodes", "spill"): Device("spill", COLOURS["spill"])}

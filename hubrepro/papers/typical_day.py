@@ -1,19 +1,15 @@
-"""What the wind hub and the hybrid hub share. Both papers come from one group, in Tabriz.
+"""The scenarios of the wind hub and the hybrid hub.
 
 Each draws normal loads and Rayleigh wind around a typical day, and reduces the draws backward.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from scipy.stats import rayleigh
 
 from hubrepro import scenarios
-from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.papers import public
-from hubrepro.solving.run import Run
 
 
 def series(case_name: str, hours: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -66,26 +62,3 @@ def reduced(
     return scenarios.reduce(
         sample(case_name, forecast, seed, load_deviation), keep=keep, method="backward"
     ).scenarios
-
-
-def printed_cost(case: Case, gap: float, change: Callable[[Run], None]) -> float:
-    """The optimum of a model changed to an equation as printed, which the audit would reject."""
-    run = Run(case, gap=gap)
-    change(run)
-    return run.optimise().value
-
-
-def reverse_storage(run: Run) -> None:
-    """The printed balances: charging supplies the node, and discharging draws from it."""
-    for name, store in run.case.storages.items():
-        block = run.model.storages[name]
-        for s, t in block.charge:
-            balance = run.model.balance[store.node, s, t]
-            balance.set_value(balance.body + 2 * (block.charge[s, t] - block.discharge[s, t]) == 0)
-
-
-def never_off(run: Run) -> None:
-    """The printed output limits lack the on/off variable, so the minimum holds in every hour."""
-    for name, unit in run.case.units.items():
-        if unit.min_output:
-            run.model.units[name].on.fix(1)

@@ -15,11 +15,19 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.monte_carlo import monte_carlo
-from hubrepro.papers import common, htes, hybrid_hub, microgrid, mulvey_hub, public, wind_hub
+from hubrepro.papers import (
+    htes,
+    hybrid_hub,
+    information,
+    microgrid,
+    mulvey_hub,
+    public,
+    wind_hub,
+)
 from hubrepro.papers import microgrid_findings as measure
-from hubrepro.papers.common import Findings
+from hubrepro.papers.measuring import Findings
+from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
-from hubrepro.solving.result import Result
 
 MICROGRID_GAP, MICROGRID_RADIUS, MICROGRID_SAMPLES = 5e-3, 0.2, 30
 GAPS = {
@@ -34,7 +42,7 @@ GAPS = {
 def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
     case = case.with_series(wind_hub.series(public.day(date)))
     case = case.with_scenarios(wind_hub.reduced(case.series, date.dayofyear, 2))
-    mean = common.on_average(case)
+    mean = information.on_average(case)
     hubs = {"I": Hub(mean), "II": Hub(wind_hub.case_2(mean))}
     igdt = partial(solve, uncertain="grid", uniform_prices=True, gap=wind_hub.GAP)
     curves = {
@@ -72,7 +80,7 @@ def _hybrid_hub(
     case = case.with_series(series.assign(heat_price=heat_price * series.heat_price))
     pair = case.with_scenarios(hybrid_hub.reduced(case.series, date.dayofyear, 2, load_deviation))
     hybrid = partial(hybrid_hub.hybrid, deviation=deviation)
-    mean, run = common.on_average(pair), partial(solve, gap=hybrid_hub.GAP)
+    mean, run = information.on_average(pair), partial(solve, gap=hybrid_hub.GAP)
     results = {
         "deterministic": run(mean),
         "stochastic": run(pair),

@@ -13,7 +13,7 @@ import numpy as np
 from hubrepro.case.case import Case
 from hubrepro.case.components import Line, Load, Market, Renewable, ShiftableLoad, Storage, Unit
 from hubrepro.errors import AuditError
-from hubrepro.solving.schedule import (
+from hubrepro.results.schedule import (
     Schedule,
     component_costs,
     injections,

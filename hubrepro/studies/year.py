@@ -13,10 +13,10 @@ from hubrepro.errors import HubError, InfeasibleError
 from hubrepro.methods.many import TURN
 from hubrepro.papers import public
 from hubrepro.papers.calibration import Range, calibration, set_keys
-from hubrepro.papers.other_days import STUDIES, qualitative
 from hubrepro.solving.checkpoint import keep, recall
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.solvers import default_solver, solver_name
+from hubrepro.studies.other_days import STUDIES, qualitative
 
 Record = dict[str, dict[str, Any]]
 Job = tuple[str, pd.Timestamp]

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubrepro.papers import contest, year
-from hubrepro.papers.other_days import COMPARISONS, GAPS
-from hubrepro.papers.shares import Days
+from hubrepro.studies import contest, year
+from hubrepro.studies.other_days import COMPARISONS, GAPS
+from hubrepro.studies.shares import Days
 
 # A finding needs a difference of one slack, and each of two runs may be one slack out.
 _CLEAR = 3

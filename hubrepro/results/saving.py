@@ -1,4 +1,4 @@
-"""Save a result in a folder, and load it back.
+"""Save a result in a folder.
 
 result.json holds everything, so it alone is loaded, and one rename replaces it whole. The tables
 and plots beside it are for people and spreadsheets.
@@ -11,25 +11,20 @@ import re
 from dataclasses import asdict, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from hubrepro.case.case import Case
-from hubrepro.case.fields import Table, brief
-from hubrepro.case.scenario_set import Scenarios, read_only
-from hubrepro.case.schema import Layout, parse_layout
-from hubrepro.errors import AuditError, InputError
-from hubrepro.reading.cells import read_bytes
-from hubrepro.solving.audit import audit
-from hubrepro.solving.result import Result
-from hubrepro.solving.solvers import solver_version
+from hubrepro.case.fields import Table
+from hubrepro.case.schema import Layout
+from hubrepro.errors import InputError
 from hubrepro.writing import drafting
+
+if TYPE_CHECKING:
+    from hubrepro.results.result import Result
 
 RESULT_FORMAT = 1
 RECORD = "result.json"
-MAX_RECORD_BYTES = 2_000_000_000
 _FILES = (
     "schedule.csv",
     "scenario_costs.csv",
@@ -38,10 +33,10 @@ _FILES = (
     "inputs.png",
     RECORD,
 )
-_SUMMARY = ("status", "method", "options", "objective", "gap", "solver", "details", "note")
+SUMMARY = ("status", "method", "options", "objective", "gap", "solver", "details", "note")
 
 
-def save(result: Result, folder: str | os.PathLike[str]) -> None:
+def save(result: "Result", folder: str | os.PathLike[str]) -> None:
     check_folder(Path(folder))
     with drafting(Path(folder), _FILES) as draft:
         _write(result, draft)
@@ -70,10 +65,10 @@ def _is_ours(record: Path) -> bool:
         return False
 
 
-def _write(result: Result, folder: Path) -> None:
+def _write(result: "Result", folder: Path) -> None:
     import matplotlib.pyplot as plt
 
-    from hubrepro.report.dispatch import plot_inputs, save_figure
+    from hubrepro.results.plots import plot_inputs, save_figure
 
     tidy = result.schedule.melt(ignore_index=False).reset_index()
     tables = [
@@ -98,15 +93,15 @@ def _as_text(name: str) -> str:
     return f"'{name}" if re.match(r"\s*[=+\-@']", name) else name
 
 
-def _record(result: Result) -> str:
+def _record(result: "Result") -> str:
     case = result.case
     packages = {name: version(name) for name in ("hubrepro", "pyomo", "numpy", "pandas")}
     versions = packages | {
         "python": platform.python_version(),
-        result.solver: solver_version(result.solver),
+        result.solver: result._version_of(result.solver),
     }
     record = {"hubrepro_result": RESULT_FORMAT} | {
-        field: getattr(result, field) for field in _SUMMARY
+        field: getattr(result, field) for field in SUMMARY
     }
     record |= {
         "versions": versions,
@@ -129,35 +124,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Table):
         return {field: item for field, item in value if item is not None}
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value.tolist()
-
-
-def load_result(folder: str | os.PathLike[str]) -> Result:
-    """A saved result, audited again."""
-    path = Path(folder) if Path(folder).name == RECORD else Path(folder) / RECORD
-    try:
-        record = json.loads(read_bytes(path, MAX_RECORD_BYTES))
-        if (found := record["hubrepro_result"]) != RESULT_FORMAT:
-            raise InputError(f"{path}: result format {brief(found)} is not known to this release")
-        scenarios = Scenarios(record["scenarios"], record["probabilities"])
-        layout = parse_layout(record["case"], str(path))
-        case = Case.assemble(layout, pd.DataFrame(record["series"]), scenarios, record["source"])
-        arrays = {
-            (kind, name, quantity): read_only(values)
-            for kind, name, quantity, values in record["schedule"]
-        }
-        if {values.shape for values in arrays.values()} != {(len(scenarios), case.steps)}:
-            raise ValueError("the schedule lacks a value for some scenario and step")
-        audit(case, arrays, np.array(list(record["scenario_costs"].values())))
-        return Result(case=case, _arrays=arrays, **{field: record[field] for field in _SUMMARY})
-    except InputError:
-        raise
-    except (
-        AuditError,
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
-        raise InputError(f"{path}: is damaged, or is no saved result: {error}") from None

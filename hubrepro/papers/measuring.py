@@ -1,0 +1,34 @@
+"""Read totals and trends from results."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from hubrepro.results.result import Result
+
+# What our model gives for each claim, by the claim's id.
+Findings = dict[str, Any]
+
+
+def energy(result: Result, kind: str, quantity: str, prefix: str = "") -> float:
+    """The day's expected total, over the components whose names start with `prefix`."""
+    return float(hourly(result, kind, quantity, prefix).sum() * result.case.step_hours)
+
+
+def hourly(result: Result, kind: str, quantity: str, prefix: str = "") -> pd.Series:
+    table = result.table(kind, quantity)
+    return table.loc[:, table.columns.str.startswith(prefix)].sum(axis=1)
+
+
+def rises(values: Iterable[float | None], noise: float) -> bool:
+    """Whether values never fall, and end higher than they began, by more than `noise`."""
+    found = list(values)
+    known = [value for value in found if value is not None]
+    steady = all(after >= before - noise for before, after in pairwise(known))
+    return len(known) == len(found) and steady and known[-1] > known[0] + noise
+
+
+def falls(values: Iterable[float], noise: float) -> bool:
+    return rises((-value for value in values), noise)
