@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 from hubs import grid, hub, random_hub
 
-from hubrepro import AuditError, Hub, solve
+from hubrepro import AuditError, Hub, InputError, solve
 from hubrepro.solving.run import Run
 
 
@@ -164,6 +164,13 @@ BY_HAND = {
         seller([5, 5, 5], min_output=4, min_up_hours=3, initial_output=4, initial_hours=1),
         40,
         0,
+    ),
+    # A start for 7, then 4 MW at a loss of 5 and 10 MW at a gain of 10. Without: only the second.
+    "must run": (
+        "must_run",
+        seller([5, 20], min_output=4, startup_cost=7, must_run=True),
+        -73,
+        -93,
     ),
     # Off for half an hour of one: it misses the first two quarter-hours.
     "held off from the day before": (
@@ -362,3 +369,15 @@ MEANINGS = {
 @pytest.mark.parametrize(("case", "optimum"), MEANINGS.values(), ids=MEANINGS)
 def test_meaning(case, optimum, solver):
     assert solve(case, solver=solver, gap=0).objective == pytest.approx(optimum, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("unit", "cause"),
+    [
+        ({"min_down_hours": 2, "initial_hours": 1}, "less than min_down_hours"),
+        ({"min_output": 4, "startup_limit": 3}, "startup_limit is below"),
+    ],
+)
+def test_a_unit_that_must_run_and_cannot_start_is_refused(unit, cause):
+    with pytest.raises(InputError, match=f"units.g: must_run.*{cause}"):
+        seller([5], must_run=True, **unit)

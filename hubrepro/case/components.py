@@ -147,6 +147,7 @@ class Unit(AtNode):
     shutdown_limit: NonNegative | None = None
     min_up_hours: NonNegative = 0.0
     min_down_hours: NonNegative = 0.0
+    must_run: Flag = False
     initial_output: NonNegative = 0.0
     initial_hours: NonNegative | None = None
 
@@ -168,7 +169,16 @@ class Unit(AtNode):
             )
         if self.cost_curve:
             _check_curve(self.cost_curve, low, high)
+        if self.must_run and not self.initial_output:
+            self._check_start(low)
         return self
+
+    def _check_start(self, low: float) -> None:
+        fault = "must_run: with no initial_output the unit has to start in step 1, but"
+        if self.initial_hours is not None and self.initial_hours < self.min_down_hours:
+            raise ValueError(f"{fault} initial_hours is less than min_down_hours")
+        if self.startup_limit is not None and self.startup_limit < low:
+            raise ValueError(f"{fault} startup_limit is below its least output, {low:g}")
 
     def _check_pairing(self, node: str, first: str, second: str) -> None:
         given = [field for field in (first, second) if getattr(self, field) is not None]

@@ -61,6 +61,7 @@ COMMENTS = {
     "shutdown_limit": "the most output in the step before a stop",
     "min_up_hours": "once started",
     "min_down_hours": "once stopped",
+    "must_run": "on in every step",
     "initial_output": "before the first step; 0 is off",
     "initial_hours": "how long the initial state has lasted",
 }

@@ -4,6 +4,7 @@
     min_up         sum of start over the last U steps <= on[t]
     min_down       sum of stop over the last D steps <= 1 - on[t]
     initial_hold   on[t] = on[0], until the initial state has lasted its minimum time
+    must_run       on[t] = 1, if the unit must run
     cost           step_hours * no_load_cost * on + startup_cost * start + shutdown_cost * stop
 
 U and D are the minimum times in steps, and at least 1, which makes start and stop 0 or 1
@@ -25,6 +26,7 @@ def is_free(unit: Unit) -> bool:
     is_held_off = not unit.initial_output and unit.initial_hours is not None
     return not (
         unit.min_output
+        or unit.must_run
         or unit.region
         or has_idle_cost
         or any(limit is not None for limit in limits)
@@ -52,6 +54,8 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
         minimum = unit.min_up_hours if was_on else unit.min_down_hours
         held = min(case.steps, case.whole_steps(minimum - unit.initial_hours))
         block.initial_hold = pyo.Constraint(range(1, held + 1), rule=lambda b, t: b.on[t] == was_on)
+    if unit.must_run:
+        block.must_run = pyo.Constraint(steps, rule=lambda b, t: b.on[t] == 1)
 
     ledger.pay(unit.no_load_cost, at(block.on))
     ledger.pay(unit.startup_cost / case.step_hours, at(block.start))

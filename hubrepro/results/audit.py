@@ -163,6 +163,7 @@ def _unit(case: Case, unit: Unit, of: Lookup) -> Rules:
     yield "one commitment for all scenarios", _where(state.round() != state[0].round())
     on, was_on = (states > 0.5 for states in with_previous(state, unit.initial_output > 0))
     output, before = with_previous(of("output"), unit.initial_output)
+    yield "must_run", _where(~on & unit.must_run)
     yield "no output when off", np.abs(output) * ~on
     yield (
         "min_output to max_output",
