@@ -22,7 +22,8 @@ import numpy as np
 
 import hubrepro
 from hubrepro.methods.sample_solver import SampleSolver
-from hubrepro.papers import htes, microgrid, mulvey_hub, public
+from hubrepro.papers import htes, mulvey_hub, public
+from hubrepro.papers.microgrid import study
 from hubrepro.report.benchmark import RECORD, machine, recorded
 from scripts import pypsa_plant
 from scripts.fresh_processes import Figures, hybrid_hub, long_horizon, peak_megabytes, start_up
@@ -77,8 +78,8 @@ def fifty_days() -> Figures:
 def held_samples() -> Figures:
     """Seconds for each sample."""
     case = hubrepro.load_case("microgrid")
-    plan = hubrepro.solve(microgrid.at_radius(case, 0.2))
-    drawn = microgrid.draw(case.series, np.random.default_rng(0), 2500)
+    plan = hubrepro.solve(study.at_radius(case, 0.2))
+    drawn = study.draw(case.series, np.random.default_rng(0), 2500)
     with ThreadPoolExecutor(1) as core:
         ours, days = timed(
             lambda: hubrepro.monte_carlo(case, plan, drawn, reoptimise=False, executor=core)
@@ -135,8 +136,8 @@ def scaling() -> Figures:
 def peak_of_samples(count: int) -> float:
     case = hubrepro.load_case("microgrid")
     plan, draw = (
-        hubrepro.solve(microgrid.at_radius(case, 0.2)),
-        partial(microgrid.draw, case.series),
+        hubrepro.solve(study.at_radius(case, 0.2)),
+        partial(study.draw, case.series),
     )
     with ThreadPoolExecutor(1) as core:
         days = hubrepro.monte_carlo(case, plan, draw, count, reoptimise=False, executor=core)

@@ -17,26 +17,28 @@ def case_files() -> dict[str, str]:
     files = {}
     for paper in (wind_hub, mulvey_hub, microgrid, hybrid_hub, htes):
         series = paper.series().round(5)
-        files[f"{paper.NAME}/series.csv"] = _csv(series.reset_index())
+        files[f"{paper.NAME}/series.csv"] = csv_text(series.reset_index())
         if hasattr(paper, "reduced"):
-            files[f"{paper.NAME}/scenarios.csv"] = _csv(paper.reduced(series).to_frame().round(5))
-    files["microgrid/case.toml"] = _toml(generated_cases.microgrid())
-    files["htes/case.toml"] = _toml(generated_cases.htes())
+            files[f"{paper.NAME}/scenarios.csv"] = csv_text(
+                paper.reduced(series).to_frame().round(5)
+            )
+    files["microgrid/case.toml"] = _HEADER + toml_text(generated_cases.microgrid())
+    files["htes/case.toml"] = _HEADER + toml_text(generated_cases.htes())
     return files
 
 
-def _csv(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame) -> str:
     return table.to_csv(index=False, lineterminator="\n")
 
 
-def _toml(tables: dict[str, Any]) -> str:
+def toml_text(tables: dict[str, Any]) -> str:
     for kind in tables.values():
         for component in kind.values() if isinstance(kind, dict) else ():
             for field, value in component.items():
                 if isinstance(value, dict):
                     component[field] = tomlkit.inline_table()
                     component[field].update(value)
-    return _HEADER + tomlkit.dumps({"format": 1, "steps": 24, "series": "series.csv"} | tables)
+    return tomlkit.dumps({"format": 1, "steps": 24, "series": "series.csv"} | tables)
 
 
 def main() -> None:

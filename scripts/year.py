@@ -20,7 +20,8 @@ from scripts import ROOT
 def inputs_digest(root: Path = ROOT) -> str:
     """Of the solver, the library, the papers' code, and all data but the record."""
     digest = hashlib.sha256(software_digest(solver_name(None)).encode())
-    for path in sorted([*root.glob("hubrepro/papers/**/*.py"), *root.glob("data/*/*.*")]):
+    code = [*root.glob("hubrepro/papers/**/*.py"), *root.glob("hubrepro/studies/*.py")]
+    for path in sorted([*code, *root.glob("data/*/*.*")]):
         if path.parent.name != long_run.FOLDER.name:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -67,7 +67,7 @@ def test_failure_is_put_down_to_a_feature_only_beyond_chance():
 
 @pytest.mark.parametrize("paper", year.STUDIES)
 def test_the_record_was_drawn_from_todays_ranges(paper):
-    drawn, ranges = long_run.days(paper)["input"], year.drawn_inputs(paper)
+    drawn, ranges = long_run.days(paper)["input"], year.ranges(paper)
     assert drawn.columns.tolist() == [one.what for one in ranges]
     for one in ranges:
         low, high = one.range

@@ -8,20 +8,25 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.papers.calibration import uncalibrated
+from hubrepro.papers.ranges import unfitted
 from hubrepro.reading.sheet import loosely
 
 Profiles: TypeAlias = pd.DataFrame | Mapping[str, Any] | None
 
 
 def load(
-    name: str, profiles: Profiles, draw: Callable[[pd.DataFrame], Scenarios] | None = None
+    name: str,
+    profiles: Profiles,
+    draw: Callable[[pd.DataFrame], Scenarios] | None = None,
+    *,
+    recovered: bool = False,
 ) -> Case:
-    """The shipped case; or, with a reader's profiles, the uncalibrated case with new scenarios."""
+    """The first guess, or the recovered case. A reader's profiles get new scenarios."""
+    case = load_case(f"{name}-recovered" if recovered else name)
     if profiles is None:
-        return load_case(name)
+        return case
     columns = {loosely(key).replace(" ", "_"): values for key, values in profiles.items()}
-    case = uncalibrated(name).with_series(
+    case = (case if recovered else unfitted(name)).with_series(
         {key: columns[key] for key in columns if key not in ("step", "hour")}
     )
     return case.with_scenarios(draw(case.series)) if draw else case

@@ -1,5 +1,6 @@
 """The public series in data/series/, and the rules that pick a day from them."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -36,9 +37,9 @@ def day(date: str | pd.Timestamp) -> pd.DataFrame:
     return _year().loc[f"{pd.Timestamp(date):%Y-%m-%d}"].set_axis(HOURS)
 
 
-def mean_weekday() -> pd.DataFrame:
-    """Each hour's mean over the year's Mondays to Fridays."""
-    weekdays = _year()[_year().index.weekday < 5]
+def mean_weekday(months: Iterable[int] = range(1, 13)) -> pd.DataFrame:
+    """Each hour's mean over the Mondays to Fridays of these months."""
+    weekdays = _year()[(_year().index.weekday < 5) & _year().index.month.isin(months)]
     return weekdays.groupby(weekdays.index.hour).mean().set_axis(HOURS)
 
 
@@ -57,3 +58,11 @@ def per_unit(hours: pd.DataFrame, column: str) -> pd.Series:
 def at_hub_height(speed_at_10_m: Any, height: float) -> Any:
     """The one-seventh power law of wind shear."""
     return speed_at_10_m * (height / 10) ** (1 / 7)
+
+
+def forecast_errors() -> pd.DataFrame:
+    """Each day's prices less those of a week earlier, with a row per day and a column per hour."""
+    prices = _year().price
+    return (
+        pd.DataFrame(prices.to_numpy().reshape(-1, 24), prices.index[::24], HOURS).diff(7).dropna()
+    )

@@ -7,10 +7,12 @@ costs, which any run finds again within the paper's gap.
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from hubrepro.case.case import Case
 from hubrepro.methods.catalogue import solve
@@ -24,15 +26,23 @@ from hubrepro.papers import (
     public,
     wind_hub,
 )
-from hubrepro.papers import microgrid_findings as measure
+from hubrepro.papers.htes import study as thermal_study
+from hubrepro.papers.hybrid_hub import study as hybrid_study
 from hubrepro.papers.measuring import Findings
+from hubrepro.papers.microgrid import findings as measure
+from hubrepro.papers.microgrid import study as grid_study
+from hubrepro.papers.mulvey_hub import study as mulvey_study
+from hubrepro.papers.wind_hub import study as wind_study
+from hubrepro.papers.wind_hub.week import settle_day, week_findings
 from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 
 MICROGRID_GAP, MICROGRID_RADIUS, MICROGRID_SAMPLES = 5e-3, 0.2, 30
+# Selling above the buying price makes the hybrid hub slow. These gaps are about $10 to $15.
+_HYBRID_GAP, _HYBRID_GAP_ALONE = 1e-2, 3e-3
 GAPS = {
     "microgrid": MICROGRID_GAP,
-    "hybrid-hub": hybrid_hub.GAP,
+    "hybrid-hub": _HYBRID_GAP,
     "wind-hub": wind_hub.GAP,
     "mulvey-hub": mulvey_hub.GAP,
     "htes": htes.GAP,
@@ -43,25 +53,21 @@ def _wind_hub(case: Case, date: pd.Timestamp, margin: float) -> Findings:
     case = case.with_series(wind_hub.series(public.day(date)))
     case = case.with_scenarios(wind_hub.reduced(case.series, date.dayofyear, 2))
     mean = information.on_average(case)
-    hubs = {"I": Hub(mean), "II": Hub(wind_hub.case_2(mean))}
+    hubs = {"I": Hub(mean), "II": Hub(wind_study.case_2(mean))}
     igdt = partial(solve, uncertain="grid", uniform_prices=True, gap=wind_hub.GAP)
     curves = {
         (name, method, d): igdt(hubs[name], method, margin=d)
         for name, margins in (("I", (0.03, 0.05)), ("II", (0.01, 0.04)))
-        for method in (wind_hub.ROBUST, wind_hub.OPPORTUNITY)
+        for method in (wind_study.ROBUST, wind_study.OPPORTUNITY)
         for d in margins
     }
     bases = {f"case {name}": solve(hub, gap=wind_hub.GAP) for name, hub in hubs.items()}
-    findings = wind_hub.curve_findings(bases["case I"], curves)
-    prices = pd.DataFrame(
-        {
-            "forecast": wind_hub.series(public.day(_week_before(date))).price,
-            "actual": case.series.price,
-        }
-    )
+    findings = wind_study.curve_findings(bases["case I"], curves)
+    forecast = wind_hub.series(public.day(_week_before(date))).price
+    costs = settle_day(case.with_series({"price": forecast}), case, margin)
     # The same day seven times over, so that "on every day" comes to "on this day".
-    week = wind_hub.week_findings(pd.DataFrame([wind_hub.settle_day(case, prices, margin)] * 7))
-    del week["seeking-wins" if prices.actual.mean() > prices.forecast.mean() else "averse-wins"]
+    week = week_findings(pd.DataFrame([costs] * 7))
+    del week["seeking-wins" if case.series.price.mean() > forecast.mean() else "averse-wins"]
     return findings | week | _optima(bases)
 
 
@@ -79,15 +85,15 @@ def _hybrid_hub(
     series = hybrid_hub.series(public.day(date))
     case = case.with_series(series.assign(heat_price=heat_price * series.heat_price))
     pair = case.with_scenarios(hybrid_hub.reduced(case.series, date.dayofyear, 2, load_deviation))
-    hybrid = partial(hybrid_hub.hybrid, deviation=deviation)
-    mean, run = information.on_average(pair), partial(solve, gap=hybrid_hub.GAP)
+    hybrid = partial(hybrid_study.hybrid, deviation=deviation)
+    mean, run = information.on_average(pair), partial(solve, gap=_HYBRID_GAP)
     results = {
         "deterministic": run(mean),
         "stochastic": run(pair),
         "hybrid": run(pair, **hybrid(5)),
     }
     trading = run(mean, **hybrid(2))
-    alone = solve(hybrid_hub.without_heat_market(mean), **hybrid(2), gap=hybrid_hub.GAP_ALONE)
+    alone = solve(hybrid_study.without_heat_market(mean), **hybrid(2), gap=_HYBRID_GAP_ALONE)
     nominal, calm = (
         results["deterministic"].objective,
         mean.edit(renewables={"wind": {"available": 0}}),
@@ -99,10 +105,10 @@ def _hybrid_hub(
     }
     by_wind = pd.Series([windless.objective, trading.objective])
     return (
-        hybrid_hub.market_findings(alone, trading)
-        | hybrid_hub.method_findings(results)
-        | hybrid_hub.dispatch_findings(results["hybrid"])
-        | hybrid_hub.sweep_findings(pd.DataFrame(by_budget, [0, 2]), by_wind)
+        hybrid_study.market_findings(alone, trading)
+        | hybrid_study.method_findings(results)
+        | hybrid_study.dispatch_findings(results["hybrid"])
+        | hybrid_study.sweep_findings(pd.DataFrame(by_budget, [0, 2]), by_wind, _HYBRID_GAP)
         | _optima(results | {"trading": trading, "alone": alone, "wider": wider, "calm": windless})
     )
 
@@ -117,11 +123,11 @@ def _mulvey_hub(case: Case, date: pd.Timestamp, load_deviation: float) -> Findin
     stochastic = solve(case, gap=mulvey_hub.GAP)
     # A third of the way to a flat cost, so that the cap binds on every day.
     ratio = (1 + 2 * stochastic.scenario_costs.max() / stochastic.objective) / 3
-    robust = solve(case, **mulvey_hub.capped(ratio), gap=10 * mulvey_hub.GAP)
+    robust = solve(case, **mulvey_study.capped(ratio), gap=10 * mulvey_hub.GAP)
     sweep = {0: stochastic, 1: robust}
     return (
-        mulvey_hub.table_findings(stochastic, robust)
-        | mulvey_hub.sweep_findings(sweep, mulvey_hub.procurement(sweep))
+        mulvey_study.table_findings(stochastic, robust)
+        | mulvey_study.sweep_findings(sweep, mulvey_study.procurement(sweep))
         # The cap rests on the stochastic schedule, so the robust cost may move by more than a gap.
         | _optima({"stochastic": stochastic})
     )
@@ -130,11 +136,13 @@ def _mulvey_hub(case: Case, date: pd.Timestamp, load_deviation: float) -> Findin
 def _htes(case: Case, date: pd.Timestamp, price_level: float) -> Findings:
     hub = Hub(case.with_series(price_level * htes.series(date)))
     sweep = {
-        (d, budget): htes.as_printed(hub, d, budget) for d in (0.05, 0.1) for budget in (1, 10, 24)
+        (d, budget): thermal_study.as_printed(hub, d, budget)
+        for d in (0.05, 0.1)
+        for budget in (1, 10, 24)
     }
     neutral = solve(hub, gap=htes.GAP)
     named = {f"{budget} at {d}": result for (d, budget), result in sweep.items()}
-    findings = htes.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], neutral) | sweep)
+    findings = thermal_study.findings(dict.fromkeys([(0.05, 0), (0.1, 0)], neutral) | sweep)
     return findings | _optima({"neutral": neutral} | named)
 
 
@@ -156,32 +164,33 @@ def _with_even_heat(case: Case, evenness: float) -> Case:
     )
 
 
-def _on_one_bus(case: Case) -> Case:
-    """Lines with no limits and no losses change no cost, but they are much of the model."""
-    changes: dict[str, dict[str, Any]] = {"lines": dict.fromkeys(case.lines)}
-    for kind, name, part in case.components():
-        if getattr(part, "node", "").startswith("bus"):
-            changes.setdefault(kind, {})[name] = {"node": "bus1"}
-    return case.edit(**changes)
+def _with_heat_network(case: Case) -> Hub:
+    """The CHP units are then alike, and starting them in order spares the solver much search."""
+    hub = Hub(grid_study.with_heat_network(case))
+    hub.model.in_order = pyo.ConstraintList()
+    for earlier, later in pairwise(grid_study.chp_units(hub).values()):
+        for t in hub.model.steps:
+            hub.model.in_order.add(later.on[t] <= earlier.on[t])
+    return hub
 
 
 def _microgrid(case: Case, date: pd.Timestamp, evenness: float) -> Findings:
-    case = _on_one_bus(_with_even_heat(case, evenness))
+    case = grid_study.on_one_bus(_with_even_heat(case, evenness))
     case = case.with_series(microgrid.series(public.day(date)))
     run, radius, hub = partial(solve, gap=MICROGRID_GAP), MICROGRID_RADIUS, Hub(case)
 
     def run_at(radius: float, what: str = "both") -> Result:
-        hub.update(microgrid.at_radius(case, radius, what))
+        hub.update(grid_study.at_radius(case, radius, what))
         return run(hub)
 
-    cases = microgrid.three_scenarios(case)
+    cases = grid_study.three_scenarios(case)
     results = {1: run(cases[1]), 2: run(cases[2]), 3: run(hub)}
-    base, shared = results[3], run(microgrid.with_heat_network(case))
+    base, shared = results[3], run(_with_heat_network(case))
     moved = {what: run_at(-radius, what) for what in ("load", "wind")}
     hopeful, robust = run_at(-radius), run_at(radius)
     low, high, noise = hopeful.objective, robust.objective, MICROGRID_GAP * abs(base.objective)
-    draw = partial(microgrid.draw, case.series)
-    days = microgrid.with_errors(
+    draw = partial(grid_study.draw, case.series)
+    days = grid_study.with_errors(
         monte_carlo(case, robust, draw, MICROGRID_SAMPLES, seed=date.dayofyear, gap=MICROGRID_GAP),
         case.series,
     )
@@ -193,7 +202,6 @@ def _microgrid(case: Case, date: pd.Timestamp, evenness: float) -> Findings:
         | {
             "load-matters-more": abs(moved["load"].objective - base.objective)
             > abs(moved["wind"].objective - base.objective),
-            "bounds-convex": base.objective - low > high - base.objective + noise,
             "all-within": days.upper.between(low - noise, high + noise).all(),
             "guarantee": (days.held_upper <= high + noise).all(),
         }

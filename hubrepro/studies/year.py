@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hubrepro.case.loading import DATA, load_case, read_toml
+from hubrepro.case.loading import load_case
 from hubrepro.errors import HubError, InfeasibleError
 from hubrepro.methods.many import TURN
 from hubrepro.papers import public
-from hubrepro.papers.calibration import Range, calibration, set_keys
+from hubrepro.papers.ranges import ranges, set_keys
 from hubrepro.solving.checkpoint import keep, recall
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.solvers import default_solver, solver_name
@@ -31,12 +31,6 @@ def sampled_dates(per_month: int) -> list[pd.Timestamp]:
     )
 
 
-def drawn_inputs(paper: str) -> list[Range]:
-    """The calibrated scalars, and the assumed ones that have a range."""
-    assumed = read_toml(DATA / paper / "ranges.toml")["scalars"]
-    return [*calibration(paper).scalars, *(Range(**row) for row in assumed)]
-
-
 def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
     case, hours = load_case(paper), public.day(date)
     day = {
@@ -47,7 +41,7 @@ def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
     }
     random = np.random.default_rng([date.dayofyear, *paper.encode()])
     inputs, settings = {}, {}
-    for drawn in drawn_inputs(paper):
+    for drawn in ranges(paper):
         inputs[drawn.what] = random.uniform(*drawn.range)
         if drawn.setting:
             settings[drawn.setting] = inputs[drawn.what]

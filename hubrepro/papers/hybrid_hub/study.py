@@ -1,4 +1,4 @@
-"""Jadidbonab, Madadi and Mohammadi-Ivatloo: a hub under hybrid stochastic/robust scheduling."""
+"""The hybrid hub's study: the heat market, three methods, and the equations as printed."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -10,16 +10,14 @@ import pyomo.environ as pyo
 from hubrepro.case.case import Case
 from hubrepro.methods.budget import SIDES, protect, worst_case
 from hubrepro.methods.catalogue import solve
-from hubrepro.papers import as_printed, information, loading, public, ties, typical_day
+from hubrepro.methods.many import solve_many
+from hubrepro.papers import as_printed, information, public, ties
+from hubrepro.papers.hybrid_hub import GAP, NAME
 from hubrepro.papers.measuring import Findings, energy, falls, hourly, rises
 from hubrepro.results.result import Result
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.run import Run
 
-NAME = "hybrid-hub"
-# Selling above the buying price makes this hub slow to solve. These gaps, of about $10 to $15, do
-# for a curve or another day. A printed number gets the fine one, which takes little more than 1e-3.
-GAP, GAP_ALONE, FINE_GAP = 1e-2, 3e-3, 1e-6
 # The least difference between two methods' costs that counts as a finding, as a share of the cost.
 NOTICEABLE = 2e-3
 MARKETS = ["grid", "heat_market"]
@@ -32,14 +30,6 @@ ROWS = {
     "chp-power": "CHP electricity (kWh)",
     "chp-heat": "CHP heat (kWh)",
 }
-
-reduced = partial(typical_day.reduced, NAME)
-load = partial(loading.load, NAME, draw=reduced)
-
-
-def series(hours: pd.DataFrame | None = None) -> pd.DataFrame:
-    profiles = typical_day.series(NAME, hours)
-    return profiles.assign(heat_price=profiles.heat)
 
 
 def without_heat_market(case: Case) -> Case:
@@ -92,17 +82,9 @@ def leeway(result: Result, gap: float) -> float:
         return ties.leeway(run, result, energies)
 
 
-def calibration_outputs(case: Case) -> Findings:
-    """On the mean scenario, which can be solved to a much smaller gap."""
-    case = information.on_average(case)
-    budget = public.study(NAME)["robust"]["table_5_budget"]
-    result = solve(without_heat_market(case), **hybrid(budget), gap=1e-5)
-    return {f"{key}-1": value for key, value in totals(result).items()}
-
-
-def corrections(case: Case, gap: float) -> dict[str, float]:
+def corrections(case: Case, deviation: float, gap: float) -> dict[str, float]:
     """The mean scenario's cost at Table 5's budget, corrected and with each printed slip."""
-    options = hybrid(public.study(NAME)["robust"]["table_5_budget"])
+    options = hybrid(public.study(NAME)["robust"]["table_5_budget"], deviation)
     del options["method"]
 
     def cost(
@@ -114,17 +96,19 @@ def corrections(case: Case, gap: float) -> dict[str, float]:
         with protect(run, sides=sides, **options):
             return run.optimise().value
 
-    count, case = len(case.scenarios), information.on_average(case)
+    case = information.on_average(case)
     sells = [case.profiles["markets", name, "sell_price"] for name in MARKETS]
     jobs: dict[str, Callable[[], float]] = {
-        "All corrected": partial(cost, case),
+        "Ours": partial(cost, case),
         "(4): trade is free": partial(
             cost, case.edit(markets={name: {"buy_price": 0, "sell_price": 0} for name in MARKETS})
         ),
         "(6): gas per m³, at 10 kWh/m³": partial(
             cost, case.with_series({"gas_price": case.series.gas_price / 10})
         ),
-        "(10): the CHP unit can't be off": partial(cost, case, as_printed.never_off),
+        "(10), with an on/off variable": partial(
+            cost, case.edit(units={"chp": {"must_run": False}})
+        ),
         "(25): heat revenue on electricity sold": partial(
             cost,
             case.edit(
@@ -137,13 +121,12 @@ def corrections(case: Case, gap: float) -> dict[str, float]:
         ),
         "(36): export prices can only rise": partial(cost, case, sides=["buy"]),
     }
-    costs = dict(zip(jobs, run_many(lambda job: job(), jobs.values()), strict=True))
-    return costs | {"(35), (43): no probabilities": count * costs["All corrected"]}
+    return dict(zip(jobs, run_many(lambda job: job(), jobs.values()), strict=True))
 
 
 def market_findings(alone: Result, trading: Result) -> Findings:
     first, second = totals(alone), totals(trading)
-    noise = GAP_ALONE * abs(alone.objective) + GAP * abs(trading.objective)
+    noise = NOTICEABLE * abs(alone.objective)
     return (
         {f"{key}-1": value for key, value in first.items() if not key.startswith("heat")}
         | {f"{key}-2": value for key, value in second.items()}
@@ -179,10 +162,12 @@ def damage_slack(result: Result, like: Result, gap: float) -> float:
     return leeway(result, gap) * like.options["deviation"] * dearest
 
 
-def method_findings(results: Mapping[str, Result], noticeable: float = GAP) -> Findings:
+def method_findings(results: Mapping[str, Result], noticeable: float = NOTICEABLE) -> Findings:
     costs = {name: results[name].objective for name in ("deterministic", "stochastic", "hybrid")}
     robust, noise = results["hybrid"], noticeable * abs(costs["hybrid"])
-    return costs | {
+    return {
+        "deterministic": costs["deterministic"],
+        "stochastic": costs["stochastic"],
         "method-order": costs["deterministic"] + noise
         < costs["stochastic"]
         < costs["hybrid"] - noise,
@@ -201,9 +186,9 @@ def dispatch_findings(result: Result) -> Findings:
     }
 
 
-def sweep_findings(by_budget: pd.DataFrame, by_wind: pd.Series) -> Findings:
+def sweep_findings(by_budget: pd.DataFrame, by_wind: pd.Series, gap: float) -> Findings:
     """`by_budget` has a row for each Γ, and a column for each deviation."""
-    noise = GAP * by_budget.abs().max().max()
+    noise = gap * by_budget.abs().max().max()
     return {
         "budget-raises-cost": all(rises(costs, noise) for _, costs in by_budget.items()),
         "deviation-raises-cost": all(
@@ -211,3 +196,30 @@ def sweep_findings(by_budget: pd.DataFrame, by_wind: pd.Series) -> Findings:
         ),
         "wind-lowers-cost": falls(by_wind, noise),
     }
+
+
+def three_ways(case: Case, budget: float, deviation: float) -> dict[str, dict[str, Any]]:
+    """The jobs of Table 6."""
+    return {
+        "deterministic": {"case": information.on_average(case)},
+        "stochastic": {"case": case},
+        "hybrid": {"case": case, **hybrid(budget, deviation)},
+    }
+
+
+def with_wind(case: Case, share: float) -> Case:
+    available = share * case.profiles["renewables", "wind", "available"]
+    return case.edit(renewables={"wind": {"available": available}})
+
+
+def all_findings(case: Case, deviation: float) -> Findings:
+    """All but the theorems of the sweeps."""
+    budgets = public.study(NAME)["robust"]
+    options = hybrid(budgets["table_5_budget"], deviation)
+    alone, trading = (solve(hub, **options, gap=GAP) for hub in (without_heat_market(case), case))
+    schedules = solve_many(three_ways(case, budgets["dispatch_budget"], deviation), gap=GAP)
+    return (
+        market_findings(alone, trading)
+        | method_findings(schedules)
+        | dispatch_findings(schedules["hybrid"])
+    )

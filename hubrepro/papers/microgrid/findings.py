@@ -1,18 +1,30 @@
 """What the microgrid's results say to each of the paper's claims."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 from scipy.stats import binomtest
 
+from hubrepro.case.case import Case
+from hubrepro.methods.many import solve_many
+from hubrepro.methods.monte_carlo import monte_carlo
 from hubrepro.papers.measuring import Findings, energy, hourly
-from hubrepro.papers.microgrid import table_1_row
+from hubrepro.papers.microgrid import GAP, study
+from hubrepro.papers.microgrid.study import table_1_row
 from hubrepro.results.result import Result
 
 # Powers closer than this, in MW, count as equal; and a day's energies, in MWh.
 _SAME, _SAME_DAY = 0.01, 0.5
+
+# The points of Figs 13 to 15: a scenario, what is uncertain, and a radius, positive if adverse.
+CURVES = [
+    *((n, "both", radius) for n in (1, 2, 3) for radius in (-0.2, -0.1, 0, 0.1, 0.2)),
+    *((3, "load", radius) for radius in (-0.2, 0, 0.2)),
+    *((3, "wind", radius) for radius in (-1, -0.2, 0, 0.2, 1)),
+]
 
 
 def imports(result: Result) -> pd.Series:
@@ -114,7 +126,6 @@ def curve_findings(costs: pd.Series) -> Findings:
         "wind-best-saving": 100 * (1 - wind[-1] / base),
         "upper-bound": both[0.2],
         "lower-bound": both[-0.2],
-        "bounds-convex": base - both[-0.2] > both[0.2] - base,
     }
 
 
@@ -160,3 +171,55 @@ def violation_rates(
             "Too cheap": int((group < low).sum()),
         }
     return pd.DataFrame.from_dict(rows, orient="index").sort_index()
+
+
+def radius_questions(case: Case, wind_saving: float) -> dict[str, dict[str, object]]:
+    """The four runs of IGDT that the paper quotes, as jobs for `solve_many`."""
+    questions = {
+        "load-radius": ("igdt-robust", "load", 0.06),
+        "load-opportunity": ("igdt-opportunity", "load", wind_saving / 100),
+        "robust-target": ("igdt-robust", "both", 0.3),
+        "opportunity-target": ("igdt-opportunity", "both", 0.3),
+    }
+    return {
+        key: {"case": case, "method": method, "uncertain": study.uncertain(case, what), "margin": m}
+        for key, (method, what, m) in questions.items()
+    }
+
+
+def radius_findings(igdt: Mapping[str, Result]) -> Findings:
+    return {
+        key: result.details["target"] if key.endswith("target") else result.radius
+        for key, result in igdt.items()
+    }
+
+
+def strategies(case: Case, igdt: Mapping[str, Result]) -> dict[float, Result]:
+    """The robust and the opportunistic schedule, each at its radius to two decimals."""
+    radii = igdt["robust-target"].radius or 0, -(igdt["opportunity-target"].radius or 1)
+    return study.schedules({round(r, 2): study.at_radius(case, round(r, 2)) for r in radii})
+
+
+def all_findings(case: Case, days: int) -> Findings:
+    """The chapter's study in one call, on this many sampled days."""
+    cases = {n: study.on_one_bus(one) for n, one in study.three_scenarios(case).items()}
+    case = cases[3]
+    results = study.schedules(cases)
+    shifted = solve_many(
+        {(n, what, r): study.at_radius(cases[n], r, what) for n, what, r in CURVES}, gap=GAP
+    )
+    found = curve_findings(pd.Series({k: r.objective for k, r in shifted.items()}).sort_index())
+    igdt = solve_many(radius_questions(case, found["wind-best-saving"]), gap=GAP)
+    if days:
+        draw = partial(study.draw, case.series)
+        sampled = monte_carlo(case, shifted[3, "both", 0.2], draw, days, gap=GAP)
+        inside = study.with_errors(sampled, case.series).query("inside")
+        found["all-within"] = inside.upper.between(found["lower-bound"], found["upper-bound"]).all()
+        found["guarantee"] = (inside.held_upper <= found["upper-bound"]).all()
+    return (
+        found
+        | scenario_findings(results)
+        | transfer_findings(results[3], study.schedule(study.with_heat_network(case)))
+        | radius_findings(igdt)
+        | strategy_findings(results[3], *strategies(case, igdt).values())
+    )

@@ -1,4 +1,4 @@
-"""Khaloie and Anvari-Moghaddam: robust scheduling of a hybrid thermal and storage plant."""
+"""The thermal plant's study: the budget as printed, the link, and bidding."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -13,27 +13,19 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.budget import solve_protected
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.offers import Offers, offer_curves
-from hubrepro.papers import loading, public
+from hubrepro.papers import public
 from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.papers.htes import GAP, series
 from hubrepro.papers.measuring import Findings, falls, hourly
 from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many
 from hubrepro.solving.run import Run
 
-NAME = "htes"
-GAP = 1e-6
 # Powers closer than this, in MW, count as equal.
 _SAME = 0.01
 # Results by (deviation, budget).
 Sweep = Mapping[tuple[float, int], Result]
-
-load = partial(loading.load, NAME)
-
-
-def series(date: pd.Timestamp | None = None) -> pd.DataFrame:
-    """The day-ahead prices of a date; by default, of the most typical weekday."""
-    return public.day(date or public.most_typical_date())[["price"]]
 
 
 def as_printed(case: Case | Hub, deviation: float, budget: float, gap: float = GAP) -> Result:
@@ -72,13 +64,6 @@ def bertsimas_sim_bound(steps: int, budget: float) -> float:
     return float((1 - part) * binom.sf(whole - 1, steps, 0.5) + part * binom.sf(whole, steps, 0.5))
 
 
-def forecast_errors() -> pd.DataFrame:
-    """Each day's prices less those of a week earlier, with a row per day and a column per hour."""
-    prices = public.year().price
-    days = pd.DataFrame(prices.to_numpy().reshape(-1, 24), prices.index[::24], public.HOURS)
-    return days.diff(7).dropna()
-
-
 def share_below_guarantee(result: Result, errors: np.ndarray) -> float:
     """How often the schedule earns less than it promised, with these errors added to its prices."""
     sold = hourly(result, "markets", "sell") - hourly(result, "markets", "buy")
@@ -87,7 +72,7 @@ def share_below_guarantee(result: Result, errors: np.ndarray) -> float:
 
 def offers_for(case: Case, date: pd.Timestamp) -> Offers:
     """Curves for a date, from last week's prices plus the errors of the eight weeks before."""
-    errors = forecast_errors()[: date - pd.Timedelta(days=1)].tail(56).to_numpy()
+    errors = public.forecast_errors()[: date - pd.Timedelta(days=1)].tail(56).to_numpy()
     forecast = series(date - pd.Timedelta(days=7)).price.to_numpy()
     few = scenarios.reduce(Scenarios({"price": forecast + errors}), keep=8).scenarios
     return offer_curves(case.with_scenarios(few), "market", gap=EXACT_GAP)
@@ -114,13 +99,23 @@ def _hours(values: pd.Series) -> list[int]:
     return values.index[values > _SAME].tolist()
 
 
+def held_back(neutral: Result, robust: Result) -> pd.Series:
+    """How much less the units give in each hour."""
+    return hourly(neutral, "units", "output") - hourly(robust, "units", "output")
+
+
+def all_findings(sweep: Sweep, peak: Iterable[int] = (20, 21, 22)) -> Findings:
+    selling = _hours(sum(hourly(sweep[0.1, budget], "storages", "discharge") for budget in (0, 24)))
+    return findings(sweep) | {"selling-hours": bool(selling) and set(selling) <= set(peak)}
+
+
 def findings(sweep: Sweep) -> Findings:
     """From a sweep at deviations of 5 and 10 %, over budgets from 0 to 24."""
     profit = -pd.Series({key: result.objective for key, result in sweep.items()}).unstack(0)
     noise, loss = GAP * profit.abs().max().max(), (profit.loc[0] - profit).drop(0)
     neutral, robust = sweep[0.1, 0], sweep[0.1, 24]
     ranked = neutral.case.series.price.sort_values(kind="stable").index.tolist()
-    cut = hourly(neutral, "units", "output") - hourly(robust, "units", "output")
+    cut = held_back(neutral, robust)
     sales, charges = (
         [hourly(r, "storages", q) for r in (neutral, robust)] for q in ("discharge", "charge")
     )
@@ -139,7 +134,6 @@ def findings(sweep: Sweep) -> Findings:
         "thermal-less": cut.sum() > _SAME,
         "difference-hours": most_cut,
         "difference-at-extremes": most_cut == sorted(ranked[:2] + ranked[-3:]),
-        "selling-hours": selling,
         "sells-when-dear": bool(selling) and set(selling) == set(ranked[-len(selling) :]),
         "same-sales": bool(selling) and np.allclose(sales[0], sales[1], atol=_SAME),
         "charging-hours": charging,

@@ -1,4 +1,4 @@
-"""Shams, MansourLakouraj, Shahabi, Javadi and Catalão: a hub under scenario-based robustness."""
+"""The Mulvey hub's study: the cap, its sweep, and what they say to each claim."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -6,20 +6,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
-from hubrepro import scenarios
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.methods.many import solve_many
-from hubrepro.papers import loading, public
+from hubrepro.papers import public
+from hubrepro.papers.exact import EXACT_GAP
 from hubrepro.papers.measuring import Findings, energy, falls, rises
+from hubrepro.papers.mulvey_hub import GAP, NAME, sample
 from hubrepro.results.result import Result
 from hubrepro.solving.parallel import run_many
+from hubrepro.solving.run import Run
 
-NAME = "mulvey-hub"
-GAP = 1e-4
 SOURCES = {
     "day-ahead": ("markets", "buy", "day_ahead"),
     "real-time": ("markets", "buy", "real_time"),
@@ -30,71 +29,6 @@ SOURCES = {
     "boiler": ("units", "output", "boiler"),
     "heat pump": ("units", "output", "heat_pump"),
 }
-
-
-def series(date: pd.Timestamp | None = None, hours: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A date's day-ahead prices and 24 hours' loads: by default the most typical, and the mean."""
-    price = public.day(date or public.most_typical_date()).price
-    hours = public.mean_weekday() if hours is None else hours
-    return pd.DataFrame(
-        {
-            "day_ahead_price": price,
-            "real_time_price": price + public.study(NAME)["spread"]["mean"],
-            "power": public.per_unit(hours, "household"),
-            "heat": public.per_unit(hours, "heat"),
-        }
-    )
-
-
-def price_spread(random: np.random.Generator, count: int, steps: int) -> np.ndarray:
-    """Autoregressive paths around zero, whose first hour already has the lasting variance."""
-    spread = public.study(NAME)["spread"]
-    memory = spread["autocorrelation"]
-    shocks = spread["deviation"] * random.standard_normal((count, steps))
-    shocks[:, 1:] *= np.sqrt(1 - memory**2)
-    return lfilter([1], [1, -memory], shocks)
-
-
-def sample(
-    forecast: pd.DataFrame,
-    seed: int | None = None,
-    count: int | None = None,
-    date: pd.Timestamp | None = None,
-    load_deviation: float | None = None,
-) -> Scenarios:
-    """Normal loads, an autoregressive real-time price, and ARIMA wind from the weeks before."""
-    inputs = public.study(NAME)
-    sampling, wind = inputs["sampling"], inputs["wind"]
-    count = count or sampling["count"]
-    random = np.random.default_rng(sampling["seed"] if seed is None else seed)
-    columns = {
-        name: scenarios.normal(
-            forecast[name], load_deviation or sampling["load_deviation"], count, seed=random
-        )
-        for name in ("power", "heat")
-    }
-    spread = price_spread(random, count, len(forecast))
-    columns["real_time_price"] = forecast.real_time_price.to_numpy() + spread
-
-    hourly = public.year().wind_speed
-    midnight = hourly.index.get_loc(date or public.most_typical_date())
-    history = hourly.to_numpy().take(
-        range(midnight - 24 * wind["history_days"], midnight), mode="wrap"
-    )
-    # The square root of a wind speed is close to normal, as ARIMA assumes.
-    roots = scenarios.arima(
-        np.sqrt(history), len(forecast), count, seed=random, order=tuple(wind["order"])
-    )
-    speeds = public.at_hub_height(np.maximum(roots, 0) ** 2, wind["hub_height"])
-    return Scenarios(columns | {"wind": scenarios.power_curve(speeds, **wind["curve"])})
-
-
-def reduced(forecast: pd.DataFrame, keep: int | None = None, **draw: Any) -> Scenarios:
-    keep = keep or public.study(NAME)["sampling"]["keep"]
-    return scenarios.reduce(sample(forecast, **draw), keep=keep).scenarios
-
-
-load = partial(loading.load, NAME, draw=reduced)
 
 
 def capped(ratio: float | None = None) -> dict[str, Any]:
@@ -120,10 +54,6 @@ def cap_sweep(case: Case, ratios: Iterable[float], gap: float) -> dict[float, Re
     return solve_many(jobs, case=case, gap=gap)
 
 
-def calibration_outputs(case: Case) -> Findings:
-    return {"expected-1": solve(case, gap=GAP).objective}
-
-
 def without_waste(result: Result, gap: float) -> Result:
     """The same first stage, with each scenario run at least cost.
 
@@ -141,6 +71,34 @@ def procurement(results: Mapping[Any, Result], gap: float = GAP) -> pd.DataFrame
     return pd.DataFrame(rows, list(results))
 
 
+def new_days(case: Case, count: int) -> Scenarios:
+    """Fresh demands and wind, and all-day price shifts with the scenarios' mean and deviation."""
+    ahead, weights = case.series.day_ahead_price.to_numpy(), case.scenarios.probabilities
+    shifts = (case.scenarios.columns["real_time_price"] - ahead).mean(axis=1)
+    mean = weights @ shifts
+    drawn = np.random.default_rng(1).normal(mean, np.sqrt(weights @ (shifts - mean) ** 2), count)
+    days = sample(case.series, seed=1, count=count)
+    return Scenarios({**days.columns, "real_time_price": ahead + drawn[:, None]})
+
+
+def printed_decomposition(case: Case, start: int) -> list[tuple[float, float]]:
+    """The "lower" and upper bound of each round of (31) to (38), from all units on (1) or off."""
+    run = Run(case, gap=GAP)
+    run.complete()
+    states = [on for unit in run.model.units.values() for on in unit.on.values()]
+    flows = [flow for unit in run.model.units.values() for flow in unit.output.values()]
+    commitment, lower = [start] * len(states), -np.inf
+    rounds: list[tuple[float, float]] = []
+    while not rounds or rounds[-1][1] - rounds[-1][0] > GAP * rounds[-1][1]:
+        with run.holding(zip(states, commitment, strict=True)):
+            rounds.append((lower, run.optimise().value))
+        # The master must suit the subproblem's decisions. Only the outputs involve the states.
+        with run.holding([(flow, flow.value) for flow in flows]):
+            lower = run.optimise().value
+            commitment = [on.value for on in states]
+    return rounds
+
+
 def table_findings(stochastic: Result, robust: Result) -> Findings:
     before = stochastic.scenario_costs.sort_values()
     change = 100 * (robust.scenario_costs[before.index] / before - 1)
@@ -156,6 +114,32 @@ def table_findings(stochastic: Result, robust: Result) -> Findings:
         "cheap-rise": (change.iloc[:-3] > noise).all(),
         "immunised": robust.scenario_costs.max() < before.iloc[-1] * (1 - gap),
     }
+
+
+def scenario_findings(stochastic: Result, robust: Result) -> Findings:
+    return {
+        "costs-1": stochastic.scenario_costs.tolist(),
+        "costs-2": robust.scenario_costs.tolist(),
+        "probabilities": stochastic.case.scenarios.probabilities.tolist(),
+    }
+
+
+def ratios_down_to_case_2(stochastic: Result, count: int) -> list[float]:
+    """Evenly from the stochastic schedule's own ratio, which is left out, to the paper's."""
+    own = stochastic.scenario_costs.max() / stochastic.expected_cost
+    return np.linspace(own, capped()["ratio"], count + 1)[1:].round(2).tolist()
+
+
+def all_findings(case: Case) -> Findings:
+    stochastic = solve(case, gap=EXACT_GAP)
+    jobs = {ratio: capped(ratio) for ratio in ratios_down_to_case_2(stochastic, 4)}
+    sweep = {0.0: stochastic} | solve_many(jobs, case=case, gap=EXACT_GAP)
+    robust = sweep[capped()["ratio"]]
+    return (
+        table_findings(stochastic, robust)
+        | scenario_findings(stochastic, robust)
+        | sweep_findings(sweep, procurement(sweep, EXACT_GAP))
+    )
 
 
 def sweep_findings(results: Mapping[Any, Result], sources: pd.DataFrame) -> Findings:

@@ -1,0 +1,99 @@
+"""The prices and fuel costs that the text of Figs 5 to 7 reveals."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from hubrepro.case.case import Case
+from hubrepro.case.components import Unit
+from hubrepro.papers.htes import NAME, study
+from hubrepro.papers.measuring import Findings
+from hubrepro.papers.ranges import unfitted
+from hubrepro.papers.recipe import Free, Recipe, Reported, Values, public_shapes
+from hubrepro.papers.shaping import above, nearest, others
+
+DEVIATION = 0.1
+# "Cheaper" means by at least this much, in $/MWh, so that no schedule rests on a tie.
+MARGIN = 0.2
+
+
+def extreme_hours(reported: Reported) -> tuple[list[int], list[int]]:
+    troughs = reported["charging-hours"]
+    return troughs, [hour for hour in reported["difference-hours"] if hour not in troughs]
+
+
+def round_trip(case: Case) -> float:
+    store = case.storages["store"]
+    return store.charge_efficiency * store.discharge_efficiency
+
+
+def prices(reported: Reported, start: int, prominence: float) -> pd.Series:
+    """Charging pays in the troughs and in no other hour, against the second-dearest hour's price.
+
+    Two hours of charging fill the dearest hour and half of the next, so that one sets the worth of
+    a stored MWh. The peak's hours keep their public order.
+    """
+    shape, (troughs, peak) = public_shapes(start).price, extreme_hours(reported)
+    first, second, third = shape[peak].sort_values(ascending=False).index
+    rest, kept = others(*troughs, *peak), round_trip(unfitted(NAME))
+    return nearest(
+        shape,
+        above([first], [second], MARGIN),
+        above([second], [third], MARGIN),
+        above(peak, rest, times=1 + prominence),
+        above([second], troughs, MARGIN, times=1 / kept),
+        above(rest, [second], MARGIN, times=kept),
+    )
+
+
+def block_costs(unit: Unit) -> np.ndarray:
+    """The cost of a further MWh on each piece of the unit's curve."""
+    outputs, costs = np.diff(np.transpose(unit.cost_curve or ()))
+    return costs / outputs
+
+
+def coal_factor(price: pd.Series, troughs: list[int]) -> float:
+    """The dearest coal is given up at the troughs' worst prices, and at no other hour's."""
+    coal = [unit for unit in unfitted(NAME).units.values() if unit.initial_output]
+    middle = (price[troughs].max() + price.drop(troughs).min()) / 2
+    return float((1 - DEVIATION) * middle / max(block_costs(unit).max() for unit in coal))
+
+
+def build(reported: Reported, start: int, values: Values) -> Case:
+    case, price = unfitted(NAME), prices(reported, start, values["prominence"])
+    coal, units = coal_factor(price, extreme_hours(reported)[0]), {}
+    for name, unit in case.units.items():
+        factor = coal if unit.initial_output else values["oil"]
+        units[name] = {
+            "cost_curve": [
+                [power, round(factor * cost, 2)] for power, cost in unit.cost_curve or ()
+            ],
+            "startup_cost": round(factor * unit.startup_cost, 2),
+        }
+    return case.with_series({"price": price}).edit(units=units)
+
+
+def misfit(case: Case, reported: Reported, values: Values) -> Mapping[str, float]:
+    """How far each named hour is from holding back 5 MW more than any other hour."""
+    cut = study.held_back(*(study.as_printed(case, DEVIATION, budget) for budget in (0, 24)))
+    named = reported["difference-hours"]
+    short = (cut.drop(named).max() + 5 - cut[named]).clip(lower=0)
+    return {f"hour {hour}": megawatts / 100 for hour, megawatts in short.items()}
+
+
+def findings(case: Case, values: Values) -> Findings:
+    return study.all_findings(study.printed_sweep(case, [0.05, DEVIATION], range(25)))
+
+
+RECIPE = Recipe(
+    {
+        "prominence": Free("The peak's lead over every other hour (share)", 0.01, 0.15),
+        "oil": Free("The small units' fuel price (share of RTS-GMLC's oil)", 0.15, 0.6),
+    },
+    build,
+    misfit,
+    findings,
+    scan=64,
+    steps=4,
+)

@@ -1,0 +1,180 @@
+"""The microgrid's study: its three scenarios, its radii and its sampled days."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+
+from hubrepro import scenarios
+from hubrepro.case.case import Case
+from hubrepro.case.scenario_set import Scenarios
+from hubrepro.methods.catalogue import solve
+from hubrepro.methods.info_gap import AGAINST, InfoGap
+from hubrepro.methods.many import Label
+from hubrepro.papers import public, ties
+from hubrepro.papers.measuring import energy
+from hubrepro.papers.microgrid import GAP, NAME
+from hubrepro.papers.ranges import unfitted
+from hubrepro.results.result import Result
+from hubrepro.solving.hub import Hub
+from hubrepro.solving.parallel import run_many
+from hubrepro.solving.run import Run
+
+# In dollars. Far above a solver's tolerances, and yet a day's penalties come to less than the gap.
+_NUDGE = 2e-4
+
+
+def three_scenarios(case: Case) -> dict[int, Case]:
+    """The paper's: no wind; wind; and wind with the controllable loads free all day.
+
+    Where some buses have no CHP unit at work, the first scenario has one unit more.
+    """
+    window = {"window": public.study(NAME)["evening_window"]}
+    evening = case.edit(shiftable_loads=dict.fromkeys(case.shiftable_loads, window))
+    calm = with_units(evening.with_series({"wind": 0}), idle_units(case)[:1])
+    return {1: calm, 2: evening, 3: case}
+
+
+def idle_units(case: Case) -> list[str]:
+    return [name for name in unfitted(NAME).units if name not in case.units]
+
+
+def with_units(case: Case, names: Iterable[str]) -> Case:
+    """Put idle CHP units to work, each at its own bus."""
+    sites = {name: unfitted(NAME).units[name] for name in names}
+    like = case.units["chp1"].model_dump(exclude_none=True)
+    return case.edit(
+        units={
+            name: like | {"node": site.node, "heat_node": site.heat_node}
+            for name, site in sites.items()
+        }
+    )
+
+
+def freed(case: Case) -> Case:
+    """Every CHP unit is there, and may start and stop. The idle ones begin the day off."""
+    idle = idle_units(case)
+    case = with_units(case, idle).edit(units={name: {"initial_output": 0} for name in idle})
+    return case.edit(units={name: {"must_run": False} for name in case.units})
+
+
+def on_one_bus(case: Case) -> Case:
+    """Lines with no limits and no losses change no cost, but they are much of the model."""
+    changes: dict[str, dict[str, Any]] = {"lines": dict.fromkeys(case.lines)}
+    for kind, name, part in case.components():
+        if getattr(part, "node", "").startswith("bus"):
+            changes.setdefault(kind, {})[name] = {"node": "bus1"}
+    return case.edit(**changes)
+
+
+def with_heat_network(case: Case) -> Case:
+    first, *others = (node for node in case.node_names if node.startswith("heat"))
+    return case.edit(lines={f"pipe to {node}": {"nodes": [first, node]} for node in others})
+
+
+def chp_units(hub: Hub) -> dict[str, Any]:
+    return {name: unit for name, unit in hub.model.units.items() if name.startswith("chp")}
+
+
+def schedule(case: Case) -> Result:
+    """The one schedule that is cheapest once ties are broken. The lines must have no limits.
+
+    CHP units with like heat demands share their work evenly, and boilers stay ready. A small
+    penalty sends the battery's charging and the shiftable loads to the cheapest and earliest hours.
+    """
+    hub, alike = Hub(case), defaultdict(list)
+    model, units = hub.model, chp_units(hub)
+    for name, unit in units.items():
+        alike[case.profiles["loads", str(case.units[name].heat_node), "demand"].tobytes()].append(
+            unit
+        )
+    model.evenly = pyo.ConstraintList()
+    for one, other in chain.from_iterable(map(pairwise, alike.values())):
+        for index in one.output:
+            model.evenly.add(one.output[index] == other.output[index])
+            model.evenly.add(one.heat[index] == other.heat[index])
+    battery, price = model.storages["battery"], case.series.price
+    penalty = sum(
+        (price[t] + t / 20)
+        * (
+            battery.charge[s, t]
+            - battery.discharge[s, t]
+            + sum(load.demand[t] for load in model.shiftable_loads.values())
+        )
+        for s, t in battery.charge
+    )
+    run, boilers = (
+        Run(hub, gap=0),
+        [unit for name, unit in model.units.items() if name not in units],
+    )
+    with run.holding((on, 1) for boiler in boilers for on in boiler.on.values()):
+        return ties.nudged(run, _NUDGE * penalty, GAP)
+
+
+def schedules(cases: Mapping[Label, Case]) -> dict[Label, Result]:
+    """`schedule` for each case, on all cores."""
+    return dict(zip(cases, run_many(schedule, cases.values()), strict=True))
+
+
+def uncertain(case: Case, what: str = "both") -> list[str]:
+    """The components behind "load", "wind" or "both". Heat demand is certain, as in the paper."""
+    loads = [name for name in case.loads if name.startswith("power")]
+    return {"load": loads, "wind": ["wind"], "both": [*loads, "wind"]}[what]
+
+
+def at_radius(case: Case, radius: float, what: str = "both") -> Case:
+    """A positive radius is adverse, and a negative one favourable."""
+    return InfoGap(case, uncertain(case, what), AGAINST).at(radius)
+
+
+def draw(forecast: pd.DataFrame, random: np.random.Generator, count: int) -> Scenarios:
+    """A normal factor on the whole day's load, and a Weibull factor on its wind."""
+    inputs = public.study(NAME)["sampling"]
+    load = scenarios.normal(1, inputs["load_deviation"], count, seed=random)
+    wind = scenarios.weibull(1, inputs["wind_shape"], count, seed=random)
+    return Scenarios(
+        {"power": load * forecast.power.to_numpy(), "wind": wind * forecast.wind.to_numpy()}
+    )
+
+
+def with_errors(samples: pd.DataFrame, forecast: pd.DataFrame) -> pd.DataFrame:
+    """Add each sample's errors in load and wind, and whether it lies in the test region."""
+    errors = pd.DataFrame(
+        {name: samples[f"mean_{name}"] / forecast[name].mean() - 1 for name in ("power", "wind")}
+    )
+    inside = errors.abs().max(axis=1) <= public.study(NAME)["sampling"]["radius"]
+    return samples.join(errors).assign(inside=inside)
+
+
+def table_1_row(result: Result) -> dict[str, float]:
+    return {
+        "boiler-heat": energy(result, "units", "output", "boiler"),
+        "chp-heat": energy(result, "units", "heat", "chp"),
+        "chp-power": energy(result, "units", "output", "chp"),
+    }
+
+
+def corrections(case: Case) -> dict[str, float]:
+    """The optimal cost with each equation as printed."""
+    broken = Run(case, gap=GAP)
+    for name, shiftable in case.shiftable_loads.items():
+        block = broken.model.shiftable_loads[name]
+        block.running.deactivate()
+        block.runs_once.deactivate()
+        block.is_on = pyo.Var(broken.model.steps, within=pyo.Binary)
+        block.printed = pyo.ConstraintList()
+        block.printed.add(sum(block.is_on.values()) == shiftable.duration_hours)
+        for t in broken.model.steps:
+            block.printed.add(block.demand[t] == shiftable.power * block.is_on[t])
+    # Multiplying by 0.01 MWh/m³ in place of dividing.
+    cheap_gas = case.edit(
+        markets={"gas": {"buy_price": case.profiles["markets", "gas", "buy_price"] * 0.01**2}}
+    )
+    return {
+        "(5), (7): gas use times σ": solve(cheap_gas, gap=GAP).objective,
+        "(21) to (24): a load may run in pieces": broken.optimise().value,
+    }

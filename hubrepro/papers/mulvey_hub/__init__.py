@@ -1,0 +1,80 @@
+"""Shams, MansourLakouraj, Shahabi, Javadi and Catalão: a hub under scenario-based robustness."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from hubrepro import scenarios
+from hubrepro.case.scenario_set import Scenarios
+from hubrepro.papers import loading, public
+
+NAME = "mulvey-hub"
+GAP = 1e-4
+
+
+def series(date: pd.Timestamp | None = None, hours: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A date's day-ahead prices and 24 hours' loads: by default the most typical, and the mean."""
+    price = public.day(date or public.most_typical_date()).price
+    hours = public.mean_weekday() if hours is None else hours
+    return pd.DataFrame(
+        {
+            "day_ahead_price": price,
+            "real_time_price": price + public.study(NAME)["spread"]["mean"],
+            "power": public.per_unit(hours, "household"),
+            "heat": public.per_unit(hours, "heat"),
+        }
+    )
+
+
+def price_spread(random: np.random.Generator, count: int, steps: int) -> np.ndarray:
+    """Autoregressive paths around zero, whose first hour already has the lasting variance."""
+    spread = public.study(NAME)["spread"]
+    memory = spread["autocorrelation"]
+    shocks = spread["deviation"] * random.standard_normal((count, steps))
+    shocks[:, 1:] *= np.sqrt(1 - memory**2)
+    return lfilter([1], [1, -memory], shocks)
+
+
+def sample(
+    forecast: pd.DataFrame,
+    seed: int | None = None,
+    count: int | None = None,
+    date: pd.Timestamp | None = None,
+    load_deviation: float | None = None,
+) -> Scenarios:
+    """Normal loads, an autoregressive real-time price, and ARIMA wind from the weeks before."""
+    inputs = public.study(NAME)
+    sampling, wind = inputs["sampling"], inputs["wind"]
+    count = count or sampling["count"]
+    random = np.random.default_rng(sampling["seed"] if seed is None else seed)
+    columns = {
+        name: scenarios.normal(
+            forecast[name], load_deviation or sampling["load_deviation"], count, seed=random
+        )
+        for name in ("power", "heat")
+    }
+    spread = price_spread(random, count, len(forecast))
+    columns["real_time_price"] = forecast.real_time_price.to_numpy() + spread
+
+    hourly = public.year().wind_speed
+    midnight = hourly.index.get_loc(date or public.most_typical_date())
+    history = hourly.to_numpy().take(
+        range(midnight - 24 * wind["history_days"], midnight), mode="wrap"
+    )
+    # The square root of a wind speed is close to normal, as ARIMA assumes.
+    roots = scenarios.arima(
+        np.sqrt(history), len(forecast), count, seed=random, order=tuple(wind["order"])
+    )
+    speeds = public.at_hub_height(np.maximum(roots, 0) ** 2, wind["hub_height"])
+    return Scenarios(columns | {"wind": scenarios.power_curve(speeds, **wind["curve"])})
+
+
+def reduced(forecast: pd.DataFrame, keep: int | None = None, **draw: Any) -> Scenarios:
+    keep = keep or public.study(NAME)["sampling"]["keep"]
+    return scenarios.reduce(sample(forecast, **draw), keep=keep).scenarios
+
+
+load = partial(loading.load, NAME, draw=reduced)

@@ -1,0 +1,11 @@
+"""Dolatabadi, Jadidbonab and Mohammadi-Ivatloo: a wind hub under stochastic/IGDT scheduling."""
+
+from functools import partial
+
+from hubrepro.papers import loading, typical_day
+
+NAME = "wind-hub"
+GAP = 1e-5
+series = partial(typical_day.series, NAME)
+reduced = partial(typical_day.reduced, NAME)
+load = partial(loading.load, NAME, draw=reduced)

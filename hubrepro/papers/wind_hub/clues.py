@@ -1,0 +1,107 @@
+"""The prices and demands that case I and Table V's stochastic column reveal."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from scipy.optimize import newton
+
+from hubrepro.case.case import Case
+from hubrepro.case.scenario_set import Scenarios
+from hubrepro.methods.catalogue import solve
+from hubrepro.methods.many import solve_many
+from hubrepro.papers import wind_hub
+from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.papers.information import on_average
+from hubrepro.papers.measuring import Findings
+from hubrepro.papers.ranges import unfitted
+from hubrepro.papers.recipe import Free, Recipe, Reported, Values, misses, public_shapes
+from hubrepro.papers.wind_hub import GAP, NAME, study, week
+
+# Case I's margin, and the smaller of the two at which Figs 8 and 9 show the CHP units' output.
+MARGIN, SHOWN_MARGIN = 0.03, 0.02
+LEVELS = [f"day {day}" for day in range(1, 8)]
+_IGDT: dict[str, Any] = {"uncertain": "grid", "uniform_prices": True, "gap": GAP}
+
+
+def unit_costs(case: Case) -> tuple[float, float]:
+    """Of a kWh of CHP electricity, with its heat; and of a kWh of boiler heat."""
+    gas = case.profiles["markets", "gas", "buy_price"].mean()
+    chp, boiler = case.units["chp1"], case.units["boiler1"]
+    fuel = gas * (1 + (chp.heat_ratio or 0)) / (chp.total_efficiency or 1)
+    return chp.marginal_cost + fuel, boiler.marginal_cost + gas / (boiler.efficiency or 1)
+
+
+def peak_price(reported: Reported) -> float:
+    """The least at which a risk-averse hub changes its CHP output in Fig. 8, in $/kWh."""
+    return unit_costs(unfitted(NAME))[0] / (1 + reported["alpha-1"] * SHOWN_MARGIN / MARGIN)
+
+
+@cache
+def _drawn(start: int) -> tuple[pd.DataFrame, Scenarios]:
+    """Prices and demands as shares of their own peaks."""
+    series = wind_hub.series(public_shapes(start))
+    for column in ("price", "power", "heat"):
+        series[column] /= series[column].max()
+    return series, wind_hub.reduced(series, start)
+
+
+def build(reported: Reported, start: int, values: Values) -> Case:
+    """Every printed value stays. The hourly factors on the base values take up the rest."""
+    case, (series, drawn) = unfitted(NAME), _drawn(start)
+    base_price = case.profiles["markets", "grid", "buy_price"].max()
+    factors = {"price": peak_price(reported) / base_price, **values}
+    columns = {name: (factors.get(name, 1) * rows).round(5) for name, rows in drawn.columns.items()}
+    return case.with_series(
+        series.apply(lambda column: factors.get(column.name, 1) * column).round(5)
+    ).with_scenarios(Scenarios(columns, drawn.probabilities.round(5)))
+
+
+def misfit(case: Case, reported: Reported, values: Values) -> Mapping[str, float]:
+    """On the mean scenario, which is ten times quicker and all but the same."""
+    found = solve(on_average(case), study.ROBUST, margin=MARGIN, **_IGDT)
+    ours = {"target-1": found.details["target"], "alpha-1": found.radius}
+    return misses(ours, reported, *ours)
+
+
+def daily_levels(case: Case, reported: Reported) -> Values:
+    """The factor on both demands at which each day has Table V's stochastic cost."""
+
+    def excess(level: float, error: pd.Series, cost: float) -> float:
+        day = week.day_case(case, level)
+        plan = solve(week.with_price_scenarios(day), gap=1e-3)
+        return plan.settle(week.realised(day, error)) - cost
+
+    days = zip(
+        LEVELS, week.errors_like_the_papers().iloc, reported["days-stochastic"], strict=False
+    )
+    return {
+        name: newton(excess, 1.0, x1=cost / reported["target-1"], args=(error, cost), tol=0.01)
+        for name, error, cost in days
+    }
+
+
+def findings(case: Case, values: Values) -> Findings:
+    cases = {"I": case, "II": study.case_2(case)}
+    jobs = {
+        (name, method, d): {"case": cases[name], "method": method, "margin": d}
+        for name, margins in (("I", (0.03, 0.05)), ("II", (0.01, 0.04)))
+        for method in (study.ROBUST, study.OPPORTUNITY)
+        for d in margins
+    }
+    settled = week.settle_week(case, [values[day] for day in LEVELS], gap=EXACT_GAP)
+    curves = solve_many(jobs, **_IGDT)
+    return study.curve_findings(solve(case, gap=GAP), curves) | week.week_findings(settled)
+
+
+RECIPE = Recipe(
+    {
+        "power": Free("Peak demand for power (times its base value)", 0.5, 3),
+        "heat": Free("Peak demand for heat (times its base value)", 0.25, 1.5),
+    },
+    build,
+    misfit,
+    findings,
+    daily_levels,
+)
