@@ -7,13 +7,9 @@ import tomllib
 import pytest
 from hubs import ROOT
 
-from hubrepro import load_case
-from hubrepro.case.loading import DATA, shipped_cases
 from hubrepro.comparison import Claims
 from hubrepro.comparison.claims import Claim
-from hubrepro.comparison.origins import read_origins
-from hubrepro.papers.calibration import calibration, uncalibrated
-from scripts import notebooks, scoreboard
+from scripts import PAPERS, notebooks, scoreboard
 from scripts.refresh_notebooks import readme
 
 
@@ -55,10 +51,12 @@ def test_every_qualitative_finding_is_tried_on_other_days():
     tried = scoreboard.all_claims(notebooks.stored()).query("days_tested != ''")
     findings = {
         (paper, key)
-        for paper in shipped_cases()
+        for paper in PAPERS
         for key, claim in Claims(paper).rows.items()
         if claim.measure == "finding" and not claim.missing
     }
+    # It names the hours of one day's price peak.
+    findings.remove(("htes", "selling-hours"))
     assert set(zip(tried.paper, tried.id, strict=True)) == findings
 
 
@@ -66,40 +64,37 @@ def test_readme_has_the_stored_findings():
     assert readme(notebooks.stored()) == (ROOT / "README.md").read_text(encoding="utf-8")
 
 
-def test_verdicts():
-    claims = Claims("hybrid-hub")
-    perfect = {
-        key: row.reported for key, row in claims.rows.items() if row.needs_model and not row.missing
-    }
-    verdicts = claims.judge(perfect | {"cost-2": 1, "import-1": 1})
-    assert [verdicts[key] for key in ("cost-1", "chp-heat-1", "import-1", "cost-2", "saving")] == [
-        "calibrated",  # a target
-        "calibrated",  # restates one
-        "differs",  # would have restated one
-        "differs",
-        "reproduced",
-    ]
-    assert [verdicts[key] for key in ("heat-ratio", "full-capacity", "lighter")] == [
-        "consistent",
-        "contradicted",
-        "untestable",
-    ]
-    assert claims.judge(perfect, calibrated=False)["cost-1"] == "reproduced"
+@pytest.mark.parametrize(
+    ("claim", "ours", "others", "verdict"),
+    [
+        ("cost-1", 4961, [4961, 4961, 4961, 1], "reproduced"),
+        ("cost-1", 4961, [4961, 4961, 1, 1], "differs"),
+        ("cost-1", 4961, [], "reproduced"),  # a reader's own profiles
+        ("cost-2", 4278, [4278] * 4, "calibrated"),  # a target
+        ("cost-2", 1, [4278] * 4, "differs"),
+        ("deterministic", 3492, [3492] * 4, "calibrated"),  # held out, but decided
+        ("market-saves", True, [], "consistent"),  # a theorem
+        ("market-saves", False, [], "differs"),
+        ("heat-ratio", True, [], "consistent"),
+        ("heat-ratio", False, [], "contradicted"),
+        ("lighter", None, [], "untestable"),
+    ],
+)
+def test_verdicts(claim, ours, others, verdict):
+    assert Claims("hybrid-hub").verdict(claim, ours, others) == verdict
+
+
+def test_a_claim_with_no_finding_is_refused():
     with pytest.raises(KeyError, match="saving"):
-        claims.judge({key: value for key, value in perfect.items() if key != "saving"})
+        Claims("hybrid-hub").judge({})
 
 
-@pytest.mark.parametrize("name", shipped_cases())
-def test_calibration_keeps_to_its_limits(name):
-    plan, case = calibration(name), load_case(name)
-    assert {*plan.targets, *plan.served} <= set(Claims(name))
-    for scalar in plan.scalars:
-        assert scalar.range[0] <= scalar.value_in(case) <= scalar.range[1]
-        assert scalar.value_in(uncalibrated(name)) == scalar.before
-    marked = {
-        key for row in read_origins(DATA / name) if row.origin == "calibrated" for key in row.keys
-    }
-    assert marked == {key.removesuffix(".scale") for scalar in plan.scalars for key in scalar.keys}
+def test_a_restated_claim_is_not_counted():
+    paper = Claims("htes")
+    perfect = {key: row.reported for key, row in paper.rows.items() if not row.missing}
+    verdicts = paper.judge(perfect, alone=True)
+    assert verdicts["idle-in-the-middle"] == verdicts["store-depends"] == "reproduced"
+    assert (verdicts.counts("finding").reproduced, verdicts.counts("number").reproduced) == (1, 1)
 
 
 def test_only_the_comparison_names_the_claims():
@@ -126,8 +121,8 @@ from hubrepro.papers.information import on_average
 for found in pkgutil.iter_modules(papers.__path__):
     paper = importlib.import_module(f"hubrepro.papers.{found.name}")
     if hasattr(paper, "NAME"):
+        importlib.import_module(f"{paper.__name__}.clues")
         hubrepro.Hub(on_average(hubrepro.load_case(paper.NAME).with_series(paper.series())))
-papers.wind_hub.calibration_outputs(papers.wind_hub.load(None))
 assert "hubrepro.comparison" not in sys.modules
 print("modelled", flush=True)
 importlib.import_module("hubrepro.comparison").Claims("htes")

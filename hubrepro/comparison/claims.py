@@ -1,7 +1,8 @@
 """A paper's claims, and the verdict on each."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import json
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -10,15 +11,22 @@ import pandas as pd
 from hubrepro.case.fields import Name, Table
 from hubrepro.case.loading import DATA, read_toml
 from hubrepro.comparison.deductions import DEDUCTIONS
-from hubrepro.papers.calibration import Calibration, calibration
-from hubrepro.report.prose import number, spans, table
-from hubrepro.report.tolerance import mark, shown
+from hubrepro.comparison.verdicts import Verdicts
+from hubrepro.report.prose import Prose, number, spans
+from hubrepro.report.tolerance import mark
 
-VERDICTS = ("reproduced", "consistent", "calibrated", "differs", "contradicted", "untestable")
-COLUMNS = ["paper", "id", "where", "statement", "reported", "ours", "tolerance", "verdict"]
 _RELATIVE = {"cost": 0.05, "energy": 0.05, "radius": 0.2, "percent": 0.2, "share": 0.2}
-_OTHER_DAYS = "{days_held}\xa0of\xa0{days_tested}"
-_DIGITS = {"radius": 3, "percent": 1, "arithmetic": 2}
+_DIGITS = {"cost": 0, "energy": 0, "radius": 3, "percent": 1, "share": 3, "arithmetic": 2}
+# Of the five recoveries, this many must agree with a held-out claim.
+ENOUGH = 4
+
+
+class Plan(Table):
+    """A paper's recovery.toml."""
+
+    held_out: tuple[str, ...]
+    decided: tuple[str, ...] = ()
+    stated: Mapping[str, Any] = {}
 
 
 class Claim(Table):
@@ -39,6 +47,8 @@ class Claim(Table):
     reported: Any = True
     rounding: float | list[float] = 0.0
     missing: str = ""
+    theorem: bool = False
+    restates: str = ""
 
     @property
     def needs_model(self) -> bool:
@@ -66,47 +76,10 @@ class Claim(Table):
         texts = []
         for item, tolerance in np.broadcast(value, within):
             rounded = item if digits is None else round(float(item), digits)
-            text = number(rounded, ".10g").replace("−", "-")
+            text = number(rounded, ",.10g")
             is_exact = tolerance is None
             texts.append(text if is_exact else mark(text, item, tolerance, 10.0 ** -(digits or 0)))
         return "; ".join(texts)
-
-
-@dataclass(frozen=True)
-class Verdicts:
-    """Shown as a table. Its output also carries the rows as CSV, which the book collects."""
-
-    rows: pd.DataFrame
-
-    def __getitem__(self, claim: str) -> str:
-        return self.rows.set_index("id").verdict[claim]
-
-    def tally(self) -> str:
-        counts = self.rows.verdict.value_counts()
-        return ", ".join(f"{counts[name]} `{name}`" for name in VERDICTS if name in counts)
-
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
-        rows = self.rows.to_csv(index=False, lineterminator="\n")
-        return shown(
-            {"text/markdown": self.markdown(), "text/csv": rows, "text/plain": self.tally()}
-        )
-
-    def markdown(self) -> str:
-        cells = pd.DataFrame(
-            {
-                "Claim": self.rows.statement + " *" + self.rows["where"] + ".*",
-                "Verdict": "**" + self.rows.verdict + "**",
-                "Paper": self.rows.reported,
-                "Ours": self.rows.ours.replace(r"^missing: ", "", regex=True),
-            }
-        )
-        if "days_held" in self.rows:
-            days = self.rows.apply(_OTHER_DAYS.format_map, axis=1)
-            cells["[Other days](other-days.ipynb)"] = days.where(self.rows.days_held != "", "")
-        untestable = self.rows.verdict == "untestable"
-        cells.loc[untestable, "Claim"] += " " + cells.Ours[untestable]
-        cells.loc[untestable, "Ours"] = "–"
-        return table(cells.set_index("Claim")).markdown()
 
 
 class Claims(Mapping[str, Any]):
@@ -117,6 +90,7 @@ class Claims(Mapping[str, Any]):
         self.rows = {
             key: Claim(**row) for key, row in read_toml(DATA / paper / "claims.toml").items()
         }
+        self.plan = Plan(**read_toml(DATA / paper / "recovery.toml"))
 
     def __getitem__(self, claim: str) -> Any:
         return self.rows[claim].reported
@@ -127,19 +101,55 @@ class Claims(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def usable(self) -> dict[str, Any]:
+        """All that recovery gets to see."""
+        allowed = {
+            key: claim.reported
+            for key, claim in self.rows.items()
+            if claim.needs_model and key not in self.plan.held_out
+        }
+        return allowed | dict(self.plan.stated)
+
+    @cached_property
+    def recoveries(self) -> list[dict[str, Any]]:
+        """What `make recover` recorded. The first is the shipped case."""
+        return json.loads((DATA / f"{self.paper}-recovered" / "recoveries.json").read_bytes())
+
+    def use(self, key: str) -> str:
+        claim = self.rows[key]
+        if claim.missing or claim.theorem or not claim.needs_model:
+            return ""
+        if key in self.plan.decided:
+            return "decided"
+        return "held out" if key in self.plan.held_out else "used"
+
+    def verdict(self, key: str, ours: Any, others: Iterable[Any] = ()) -> str:
+        """`others` has the other recoveries' values. Without them, ours alone decides."""
+        claim = self.rows[key]
+        if claim.missing:
+            return "untestable"
+        if not claim.needs_model:
+            return "consistent" if claim.agrees(ours) else "contradicted"
+        if self.use(key) == "held out":
+            agreeing = [claim.agrees(value) for value in (ours, *others)]
+            return "reproduced" if sum(agreeing) >= min(ENOUGH, len(agreeing)) else "differs"
+        if not claim.agrees(ours):
+            return "differs"
+        return "consistent" if claim.theorem else "calibrated"
+
     def judge(
         self,
         findings: Mapping[str, Any],
         *,
-        calibrated: bool = True,
+        alone: bool = False,
         within: Mapping[str, Any] | None = None,
-        round_to: int = 1,
-        round_energy_to: int | None = None,
+        digits: Mapping[str, int] | None = None,
     ) -> Verdicts:
         """Give every claim a verdict. `findings` has our model's value for each that needs one.
 
-        Our costs are shown to the nearest `round_to`, a power of ten; by default, energies too.
-        `within` says, by claim, how far another run's value may lie from ours.
+        `alone` leaves out the recorded recoveries, as for a reader's own profiles. `within` says,
+        by claim, how far another run's value may lie from ours. `digits` rounds ours, by measure.
         """
         expected = {
             key for key, claim in self.rows.items() if claim.needs_model and not claim.missing
@@ -147,29 +157,53 @@ class Claims(Mapping[str, Any]):
         if unmatched := expected ^ set(findings):
             raise KeyError(f"{self.paper}: findings and claims don't match at {sorted(unmatched)}")
         ours = DEDUCTIONS[self.paper](self) | dict(findings)
-        plan = calibration(self.paper) if calibrated else Calibration()
-        digits = _DIGITS | {
-            "cost": 1 - len(str(round_to)),
-            "energy": 1 - len(str(round_energy_to or round_to)),
+        rows = [self._row(key, ours.get(key), alone, within or {}, digits) for key in self]
+        return Verdicts(pd.DataFrame(rows))
+
+    def beside(
+        self,
+        findings: Mapping[str, Any],
+        keys: Iterable[str],
+        *,
+        alone: bool = False,
+        within: Mapping[str, Any] | None = None,
+        digits: Mapping[str, int] | None = None,
+    ) -> Prose:
+        """Some rows of that table."""
+        rows = [self._row(key, findings[key], alone, within or {}, digits) for key in keys]
+        return Prose(Verdicts(pd.DataFrame(rows)).table())
+
+    def _row(
+        self,
+        key: str,
+        ours: Any,
+        alone: bool,
+        within: Mapping[str, Any],
+        digits: Mapping[str, int] | None,
+    ) -> dict[str, str]:
+        claim = self.rows[key]
+        places = (_DIGITS | dict(digits or {})).get(claim.measure)
+        recorded = (
+            [] if alone or not self.use(key) else [r["findings"][key] for r in self.recoveries]
+        )
+        is_scalar = claim.measure in _RELATIVE and np.ndim(claim.reported) == 0
+        known = [value for value in recorded if value is not None and is_scalar]
+        return {
+            "paper": self.paper,
+            "id": key,
+            "where": claim.where,
+            "statement": claim.statement,
+            "reported": claim.text(claim.reported),
+            "ours": f"missing: {claim.missing}"
+            if claim.missing
+            else claim.text(ours, places, within.get(key)),
+            "tolerance": "" if claim.missing else claim.tolerance,
+            "verdict": self.verdict(key, ours, recorded[1:]),
+            "kind": "finding" if claim.measure in ("finding", "deduction") else "number",
+            "use": self.use(key),
+            "restates": claim.restates,
+            "recoveries_agreeing": str(sum(map(claim.agrees, [ours, *recorded[1:]])))
+            * bool(recorded),
+            "lowest": claim.text(min(known), places) if known else "",
+            "highest": claim.text(max(known), places) if known else "",
         }
-        rows = []
-        for key, claim in self.rows.items():
-            if claim.missing:
-                found = f"missing: {claim.missing}", "", "untestable"
-            else:
-                text = claim.text(ours[key], digits.get(claim.measure), (within or {}).get(key))
-                found = text, claim.tolerance, _verdict(key, claim, ours[key], plan)
-            rows.append(
-                (self.paper, key, claim.where, claim.statement, claim.text(claim.reported), *found)
-            )
-        return Verdicts(pd.DataFrame(rows, columns=COLUMNS))
-
-
-def _verdict(key: str, claim: Claim, ours: Any, plan: Calibration) -> str:
-    if not claim.needs_model:
-        return "consistent" if claim.agrees(ours) else "contradicted"
-    if key in plan.targets:
-        return "calibrated"
-    if not claim.agrees(ours):
-        return "differs"
-    return "calibrated" if key in plan.served else "reproduced"

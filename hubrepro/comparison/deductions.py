@@ -36,6 +36,13 @@ def wind_hub(reported: Reported) -> dict[str, Any]:
     }
 
 
+def least_energy_at_capacity(hours: int) -> float:
+    """In kWh, if the hybrid hub's CHP unit climbs to its rating for the day's last hours."""
+    chp = load_case("hybrid-hub").units["chp"]
+    top = chp.output_range[1]
+    return float(np.arange(top, 0, -(chp.ramp_up or top)).sum() + (hours - 1) * top)
+
+
 def hybrid_hub(reported: Reported) -> dict[str, Any]:
     chp = load_case("hybrid-hub").units["chp"]
     return {
@@ -44,8 +51,8 @@ def hybrid_hub(reported: Reported) -> dict[str, Any]:
             abs(reported[f"chp-heat-{n}"] - chp.heat_ratio * reported[f"chp-power-{n}"]) <= 0.011
             for n in (1, 2)
         ),
-        # Generous: full capacity for half the day would do.
-        "full-capacity": reported["chp-power-1"] >= 12 * chp.output_range[1],
+        # Generous: two hours at full capacity would do.
+        "full-capacity": reported["chp-power-1"] >= least_energy_at_capacity(hours=2),
         "probabilities-add-up": abs(np.sum(reported["probabilities"]) - 1) <= 0.005,
     }
 

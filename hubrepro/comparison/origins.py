@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -16,21 +17,35 @@ _LABELS = ("format", "name", "series", "scenarios", "power_unit", "currency")
 
 class Origin(Table):
     what: Name
-    origin: Literal["paper", "public", "assumed", "calibrated"]
+    origin: Literal["paper", "public", "assumed", "derived", "calibrated"]
     detail: Name
     keys: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
 
 
+@cache
 def read_origins(folder: Path) -> list[Origin]:
     return [Origin(**row) for row in read_toml(folder / "origins.toml")["inputs"]]
 
 
+def first_guess(folder: Path) -> Path:
+    return folder.with_name(folder.name.removesuffix("-recovered"))
+
+
+def origins_of(key: str, folder: Path) -> list[Origin]:
+    """A recovered case inherits whatever its own file leaves unsaid."""
+    found = [row for row in read_origins(folder) if any(fnmatchcase(key, g) for g in row.keys)]
+    return found if found or folder == first_guess(folder) else origins_of(key, first_guess(folder))
+
+
 def origin_table(case_name: str) -> Prose:
-    rows = [(row.what, row.origin, row.detail) for row in read_origins(DATA / case_name)]
-    return table(
-        pd.DataFrame(rows, columns=["Input", "Origin", "Source or reason"]).set_index("Input")
-    )
+    folder = DATA / case_name
+    rows = [row for key in input_keys(folder) for row in origins_of(key, folder)]
+    rows += [
+        row for its in (folder, first_guess(folder)) for row in read_origins(its) if row.left_out
+    ]
+    details = {row.what: {"Origin": row.origin, "Source or reason": row.detail} for row in rows}
+    return table(pd.DataFrame(details).T.rename_axis("Input"))
 
 
 def input_keys(folder: Path) -> list[str]:
@@ -41,10 +56,9 @@ def input_keys(folder: Path) -> list[str]:
         if file in case:
             columns = pd.read_csv(folder / case[file], nrows=0).columns
             keys += [f"{file}.{name}" for name in columns if name not in ("scenario", "step")]
+    study = read_toml(first_guess(folder) / "study.toml")
     # What a generated case.toml copies from study.toml counts once, under its key in the case.
-    return keys + [
-        f"study.{key}" for key in _leaves(read_toml(folder / "study.toml")) if key not in keys
-    ]
+    return keys + [f"study.{key}" for key in _leaves(study) if key not in keys]
 
 
 def origin_faults(folder: Path) -> list[str]:
@@ -52,7 +66,7 @@ def origin_faults(folder: Path) -> list[str]:
     keys, origins = input_keys(folder), read_origins(folder)
     faults = []
     for key in keys:
-        found = [row.what for row in origins if any(fnmatchcase(key, glob) for glob in row.keys)]
+        found = [row.what for row in origins_of(key, folder)]
         if len(found) != 1:
             faults.append(f"{key} has {len(found)} origins {found}")
     for row in origins:
