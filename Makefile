@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: book read browse year solvers test check lint unit notebooks routes shake refresh lab data calibrate bench installs clean
+.PHONY: book read browse year solvers test check lint unit notebooks routes shake refresh lab data recover bench installs clean
 
 book: .venv/ready
 	$(BIN)/python -m scripts.build_book
@@ -46,8 +46,8 @@ data: .venv/ready
 	$(BIN)/python -m scripts.extract_series
 	$(BIN)/python -m scripts.build_cases
 
-calibrate: .venv/ready
-	$(BIN)/python -m scripts.calibrate $(ONLY)
+recover: .venv/ready
+	$(BIN)/python -m scripts.recover $(ONLY)
 
 bench: .venv/bench-ready
 	$(BIN)/python -m scripts.benchmark

@@ -3,3 +3,4 @@
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+PAPERS = ("wind-hub", "hybrid-hub", "mulvey-hub", "htes", "microgrid")
