@@ -92,7 +92,7 @@ def _cases(_: argparse.Namespace) -> None:
     for name in shipped_cases():
         case = load_case(name)
         print(
-            f"{name:<12}{case.name:<28}units: {len(case.units):<4}scenarios: {len(case.scenarios)}"
+            f"{name:<22}{case.name:<38}units: {len(case.units):<4}scenarios: {len(case.scenarios)}"
         )
 
 

@@ -10,7 +10,8 @@ from hubrepro import load_case
 from hubrepro.case.loading import DATA, shipped_cases
 from hubrepro.comparison.origins import origin_faults
 from hubrepro.papers import hybrid_hub, microgrid, mulvey_hub, public, wind_hub
-from hubrepro.papers.calibration import uncalibrated
+from hubrepro.papers.ranges import unfitted
+from scripts import PAPERS
 from scripts.build_cases import case_files
 
 
@@ -29,7 +30,7 @@ def test_public_series_have_their_published_figures():
 
 
 def test_cases_have_the_papers_sizes():
-    assert shipped_cases() == ["htes", "hybrid-hub", "microgrid", "mulvey-hub", "wind-hub"]
+    assert shipped_cases() == sorted([*PAPERS, *(f"{name}-recovered" for name in PAPERS)])
     microgrid = load_case("microgrid")
     assert sum(node.startswith("bus") for node in microgrid.node_names) == 33
     assert sum(name.startswith("boiler") for name in microgrid.units) == 12
@@ -69,9 +70,9 @@ def test_an_input_with_no_origin_is_found(tmp_path):
 
 @pytest.mark.parametrize("paper", [wind_hub, hybrid_hub, mulvey_hub, microgrid])
 @pytest.mark.slow
-def test_a_readers_profile_replaces_ours_and_the_calibration(paper):
+def test_a_readers_profile_replaces_ours_and_what_was_fitted(paper):
     case = paper.load(pd.DataFrame({"Hour": range(1, 25), "Power": 0.5}))
-    first_guess = uncalibrated(paper.NAME)
+    first_guess = unfitted(paper.NAME)
     assert case.loads == first_guess.loads
     assert case.series.power.tolist() == [0.5] * 24
     if len(case.scenarios) > 1:
