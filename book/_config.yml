@@ -19,6 +19,7 @@ sphinx:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     html_css_files: [book.css]
+    html_js_files: [dial.js]
     html_static_path: [book/_static]
     html_theme_options:
       home_page_in_toc: true

@@ -22,6 +22,9 @@ def compare_values(cell, new, stored, skip_compare=None):
         [out for out in its if "data" in out] for its in (new, stored)
     ]
     for ours, theirs in zip(*displays):
+        # A dial's data is a picture, and pictures are not compared.
+        if ours.data.get("text/html", "").startswith('<div class="dial"'):
+            ours.data["text/html"] = theirs.data.get("text/html", "")
         for mime, places in ours.metadata.get(METADATA_KEY, {}).items():
             ours.data[mime], found = reconcile(
                 theirs.data.get(mime, ""), ours.data[mime], places

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import webbrowser
+from importlib.resources import files
 
 from hubrepro.report.benchmark import speed_tables
 from scripts import ROOT, notebooks, scoreboard
@@ -28,6 +29,10 @@ def gather(stored: bool) -> None:
     shutil.copytree(ROOT / "book", SOURCE / "book", ignore=shutil.ignore_patterns("_build"))
     (SOURCE / "data" / "series").mkdir(parents=True)
     shutil.copy(ROOT / "data" / "series" / "NOTICE.md", SOURCE / "data" / "series")
+    # The model page includes its code from the source.
+    shutil.copytree(ROOT / "hubrepro" / "model", SOURCE / "hubrepro" / "model")
+    plotly = files("plotly") / "package_data" / "plotly.min.js"
+    (SOURCE / "book" / "_static" / plotly.name).write_bytes(plotly.read_bytes())
 
     scoreboard.all_claims(chapters).to_csv(SOURCE / "claims.csv", index=False)
     scoreboard.draw(chapters, SOURCE / "book" / "_static" / "scoreboard.png")
@@ -40,8 +45,11 @@ def gather(stored: bool) -> None:
     for name, fill in fillers.items():
         page = SOURCE / "book" / name
         page.write_text(fill(page.read_text(encoding="utf-8")), encoding="utf-8")
-    scoreboard.add_other_days(chapters)
     for name, notebook in chapters.items():
+        for cell in notebooks.code_cells(notebook):
+            for output in cell.outputs:
+                # The scoreboard has taken these rows, and Sphinx has no way to show them.
+                output.get("data", {}).pop("text/csv", None)
         notebooks.write(notebook, SOURCE / "notebooks" / f"{name}.ipynb")
 
 

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 
 from hubrepro.report.diagrams import draw_feeder, draw_hub
+from hubrepro.report.figures import dial, panels, top_legend
 from hubrepro.report.prose import (
     Prose,
     by_path,
@@ -45,12 +46,14 @@ __all__ = [
     "SERIES",
     "Prose",
     "by_path",
+    "dial",
     "draw_feeder",
     "draw_hub",
     "expect",
     "money",
     "number",
     "opening",
+    "panels",
     "percent",
     "plot_inputs",
     "side_legend",
@@ -58,5 +61,6 @@ __all__ = [
     "spans",
     "step_axis",
     "table",
+    "top_legend",
     "whole_numbers",
 ]

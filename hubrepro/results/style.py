@@ -126,7 +126,7 @@ def step_axis(axes: Axes, case: Case) -> None:
 
 
 def whole_numbers(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 4, 5, 10]))
 
 
 def side_legend(axes: Axes) -> None:

@@ -12,6 +12,8 @@ import yaml
 from hubs import ROOT
 from playwright.sync_api import sync_playwright
 
+from scripts import PAPERS
+
 HTML = ROOT / "book" / "_build" / "html"
 TOC = yaml.safe_load((ROOT / "book" / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
@@ -93,6 +95,25 @@ def test_page(page, site, name):
     page.wait_for_function("document.documentElement.scrollWidth <= 375", timeout=3000)
 
 
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_keyboard_turns_the_dial(page, site, name):
+    page.goto(f"{site}notebooks/{name}.html")
+    dial, seen = page.locator(".live-dial"), []
+    for key in ("Home", "ArrowRight", "End"):
+        dial.get_by_role("slider").press(key)
+        lines = dial.locator(".js-line").evaluate_all("all => all.map(e => e.getAttribute('d'))")
+        seen.append((dial.locator("output").inner_text(), str(lines)))
+    readings, pictures = zip(*seen, strict=True)
+    assert len(set(readings)) == 3
+    assert len(set(pictures)) > 1
+
+
+def test_a_dial_is_a_still_picture_without_scripts(browser, site):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto(f"{site}notebooks/htes.html")
+    assert page.locator(".cell_output:has(.dial) img").is_visible()
+
+
 def test_search(page, site):
     page.goto(f"{site}search.html?q=Benders")
     page.locator("#search-results a", has_text="The Mulvey hub").first.wait_for()
@@ -102,7 +123,7 @@ def test_search(page, site):
 def test_front_door_leads_to_the_scoreboard(page, site):
     page.goto(site)
     page.wait_for_url("**/intro.html")
-    assert "reproduced" in page.locator("article img").first.get_attribute("alt")
+    assert "were predicted" in page.locator("article.bd-article").inner_text()
 
 
 def test_the_menu_opens_on_a_phone(page, site):
