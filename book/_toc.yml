@@ -4,6 +4,7 @@ parts:
   - caption: Start here
     chapters:
       - file: notebooks/primer
+      - file: notebooks/pyomo
       - file: notebooks/tutorial
   - caption: The five papers
     chapters:
@@ -12,6 +13,7 @@ parts:
       - file: notebooks/mulvey-hub
       - file: notebooks/htes
       - file: notebooks/microgrid
+      - file: notebooks/controls
   - caption: Past the papers
     chapters:
       - file: notebooks/other-days

@@ -28,18 +28,18 @@ class _Program:
     install: str
 
     def __init__(self) -> None:
-        self._executable = shutil.which(self.program) or self._bundled()
-        if not self._executable:
+        self.executable = shutil.which(self.program) or self._bundled()
+        if not self.executable:
             raise SolverError(
                 f"the solver {self.name} is not installed; install it with: {self.install}"
             )
         try:
             with LoggingIntercept(module="pyomo", level=logging.WARNING):
-                self._solver = pyo.SolverFactory(self.name, executable=self._executable)
+                self._solver = pyo.SolverFactory(self.name, executable=self.executable)
                 self.version()
         except (ApplicationError, OSError, RuntimeError, TypeError) as error:
             raise SolverError(
-                f"the solver {self.name} at {self._executable} does not run on this machine; put a "
+                f"the solver {self.name} at {self.executable} does not run on this machine; put a "
                 f"{self.program} that does on the PATH, or use highs"
             ) from error
 

@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import metadata
 
-from hubrepro.errors import InputError, suggest
+from hubrepro.errors import InputError, SolverError, suggest
 from hubrepro.solving.highs import Highs
 from hubrepro.solving.outcome import Solver
 from hubrepro.solving.programs import Cbc, Glpk
@@ -36,6 +36,15 @@ def default_solver(name: str) -> Iterator[None]:
 
 def open_solver(name: str) -> Solver:
     return Highs() if name == "highs" else _PROGRAMS[name]()
+
+
+def installed_programs() -> dict[str, str]:
+    """The path of CBC and of GLPK, for each that runs here."""
+    found = {}
+    for name, program in _PROGRAMS.items():
+        with suppress(SolverError):
+            found[name] = str(program().executable)
+    return found
 
 
 def solver_version(name: str) -> str:
