@@ -17,7 +17,7 @@ from hubrepro.report.benchmark import machine
 from hubrepro.report.prose import number, percent, table
 from hubrepro.solving.checkpoint import write_whole
 from hubrepro.solving.solvers import solver_version
-from scripts import ROOT, notebooks, scoreboard
+from scripts import PAPERS, ROOT, notebooks, scoreboard
 
 PAGE = ROOT / "book" / "solvers.md"
 # Seconds for one cell. CBC has to finish; of GLPK we only ask how far it gets.
@@ -85,7 +85,7 @@ def main() -> None:
     only, faults = parser.parse_args().only, []
     for solver in [only] if only else CELL_LIMITS:
         version = solver_version(solver)
-        found = {paper: compare(paper, solver) for paper in scoreboard.MAIN_FINDING}
+        found = {paper: compare(paper, solver) for paper in PAPERS}
         rows = pd.DataFrame([one.row for one in found.values()]).set_index("Chapter")
         text = f"Version {version} against HiGHS {solver_version('highs')}, on {machine()}."
         text += f"\n\n{table(rows)}"

@@ -8,13 +8,14 @@ from pathlib import Path
 import pandas as pd
 from nbformat import NotebookNode
 
-from hubrepro.comparison.claims import VERDICTS, Verdicts
-from scripts.notebooks import code_cells, outputs_of_type
+from hubrepro.comparison.verdicts import Verdicts
+from scripts import PAPERS
+from scripts.notebooks import outputs_of_type
 
 Chapters = Mapping[str, NotebookNode]
-# Each paper, and which line of its chapter's summary is the main finding.
-MAIN_FINDING = {"wind-hub": 2, "hybrid-hub": 0, "mulvey-hub": 2, "htes": 2, "microgrid": 0}
-_COLOURS = ("#0072B2", "#56B4E9", "#BBBBBB", "#E69F00", "#882255", "#FFFFFF")
+KINDS = ("number", "finding")
+# As in book.css.
+_COLOURS = ("#8fd9c0", "#b5dff6", "#d3cdea", "#f7d78f", "#f2b08a", "#e2e2e2")
 
 
 def rows(notebook: NotebookNode) -> pd.DataFrame:
@@ -25,17 +26,8 @@ def rows(notebook: NotebookNode) -> pd.DataFrame:
 def all_claims(chapters: Chapters) -> pd.DataFrame:
     """Every verdict, and for a qualitative finding the share of other days on which it holds."""
     days = rows(chapters["other-days"])
-    claims = pd.concat(rows(chapters[paper]) for paper in MAIN_FINDING)
+    claims = pd.concat(rows(chapters[paper]) for paper in PAPERS)
     return claims.merge(days, "left", on=["paper", "id"]).fillna("")
-
-
-def add_other_days(chapters: Chapters) -> None:
-    """A chapter can't know what another notebook found, so its claims table gets that here."""
-    for paper, claims in all_claims(chapters).groupby("paper"):
-        for cell in code_cells(chapters[paper]):
-            for output in cell.outputs:
-                if "text/csv" in output.get("data", {}):
-                    output.data = {"text/markdown": Verdicts(claims).markdown()}
 
 
 def _title(notebook: NotebookNode) -> str:
@@ -44,8 +36,8 @@ def _title(notebook: NotebookNode) -> str:
 
 def headlines(chapters: Chapters, folder: str) -> str:
     lines = []
-    for name, number in (MAIN_FINDING | {"other-days": 0, "which-method": 0}).items():
-        finding = outputs_of_type(chapters[name], "text/markdown")[0].splitlines()[number]
+    for name in (*PAPERS, "controls", "other-days", "which-method"):
+        finding = outputs_of_type(chapters[name], "text/markdown")[0].splitlines()[0]
         title = _title(chapters[name])
         lines.append(
             f"- [{title}]({folder}/{name}.ipynb){'' if title[-1] == '?' else ':'} {finding[2:]}"
@@ -53,12 +45,22 @@ def headlines(chapters: Chapters, folder: str) -> str:
     return "\n".join(lines)
 
 
-def counts(chapters: Chapters) -> pd.DataFrame:
-    claims = all_claims(chapters)
-    table = pd.crosstab(claims.paper, claims.verdict).reindex(
-        list(MAIN_FINDING), columns=VERDICTS, fill_value=0
-    )
-    return table.rename(lambda paper: _title(chapters[paper]))
+def counts(chapters: Chapters, kind: str) -> pd.DataFrame:
+    found = {_title(chapters[name]): Verdicts(rows(chapters[name])).counts(kind) for name in PAPERS}
+    return pd.DataFrame(found).T
+
+
+def totals(chapters: Chapters) -> str:
+    sentences = []
+    for kind, plural in zip(KINDS, ("reported numbers", "findings"), strict=True):
+        n = counts(chapters, kind).sum()
+        sentences.append(
+            f"Of {n.sum()} {plural}, **{n.reproduced} were predicted** and {n.calibrated} fitted; "
+            f"{n.differs} differ, {n.consistent} follow from the paper itself, "
+            f"{n.contradicted} {'is' if n.contradicted == 1 else 'are'} at odds with it, "
+            f"and {n.untestable} can't be tested."
+        )
+    return " ".join(sentences)
 
 
 def draw(chapters: Chapters, path: Path) -> None:
@@ -67,37 +69,28 @@ def draw(chapters: Chapters, path: Path) -> None:
     from hubrepro.results.style import styled
 
     @styled
-    def save(table: pd.DataFrame) -> None:
-        figure = Figure(figsize=(7.5, 2.6))
-        axes = figure.subplots()
-        for (verdict, sizes), colour in zip(table.items(), _COLOURS, strict=True):
-            left = table.loc[:, :verdict].sum(axis=1) - sizes
-            bars = axes.barh(
-                table.index, sizes, left=left, color=colour, ec="#555555", lw=0.5, label=verdict
-            )
-            ink = "white" if verdict in ("reproduced", "contradicted") else "black"
-            axes.bar_label(
-                bars, [size or "" for size in sizes], label_type="center", color=ink, size=8.5
-            )
-        axes.invert_yaxis()
-        axes.grid(False)
-        axes.set_xlabel("Claims")
-        figure.legend(
-            loc="outside upper center", ncols=len(VERDICTS), columnspacing=1, handlelength=1.2
-        )
+    def save() -> None:
+        figure = Figure(figsize=(6, 4.4))
+        for axes, kind in zip(figure.subplots(2, sharex=True), KINDS, strict=True):
+            table = counts(chapters, kind)
+            for (verdict, sizes), colour in zip(table.items(), _COLOURS, strict=True):
+                left = table.loc[:, :verdict].sum(axis=1) - sizes
+                bars = axes.barh(table.index, sizes, left=left, color=colour, ec="#555555", lw=0.5)
+                bars.set_label(verdict)
+                axes.bar_label(bars, [size or "" for size in sizes], label_type="center", size=8.5)
+            axes.invert_yaxis()
+            axes.grid(False)
+            axes.set_title(f"{kind.capitalize()}s")
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3)
         figure.savefig(path, dpi=150, metadata={"Software": None})
 
-    save(counts(chapters))
-
-
-def picture(chapters: Chapters, path: str) -> str:
-    totals = ", ".join(f"{count} {verdict}" for verdict, count in counts(chapters).sum().items())
-    return f"![The verdicts on each paper's claims. In all: {totals}.]({path})"
+    save()
 
 
 def fill(text: str, chapters: Chapters, image: str, folder: str) -> str:
     """Put the scoreboard between a page's two marker comments."""
-    board = f"{picture(chapters, image)}\n\n{headlines(chapters, folder)}"
+    picture = f"![The verdicts on each paper's numbers and findings, as stacked bars.]({image})"
+    board = "\n\n".join([totals(chapters), picture, headlines(chapters, folder)])
     return between_markers(text, "scoreboard", board)
 
 

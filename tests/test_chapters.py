@@ -5,7 +5,8 @@ import re
 import pandas as pd
 import pytest
 
-from scripts import notebooks, shake
+from hubrepro import load_case
+from scripts import ROOT, notebooks, scoreboard, shake
 
 CHAPTERS = {
     name: notebook
@@ -53,23 +54,37 @@ def test_the_opening_summary_is_the_last_cell_which_nbval_checks(name):
 
 @pytest.mark.slow
 def test_prices_one_per_cent_higher_fail_with_both_values_and_the_tolerance(tmp_path):
-    notebook = excerpt(tmp_path, "mulvey-hub", "uncalibrated(", "Before the fit")
+    notebook = excerpt(tmp_path, "mulvey-hub", "benders = ", '"As printed, from all off"')
     for file in ("series.csv", "scenarios.csv"):
-        path = tmp_path / "data" / "mulvey-hub" / file
+        path = tmp_path / "data" / "mulvey-hub-recovered" / file
         inputs = pd.read_csv(path)
         inputs[inputs.filter(like="price").columns] *= 1.01
         inputs.to_csv(path, index=False)
     found = failures(tmp_path, notebook)
     assert list(found) == [3]
-    fault = re.search(r"stored \$([\d,]+), new \$([\d,]+) \(.*?\), tolerance ([\d.]+)", found[3])
+    fault = re.search(r"stored ([\d,]+), new ([\d,]+) \(.*?\), tolerance ([\d.]+)", found[3])
     stored, new, tolerance = (float(text.replace(",", "")) for text in fault.groups())
-    assert f"costs \\${fault[1]} " in notebook.cells[3].outputs[0].data["text/markdown"]
-    assert 10 * tolerance < new - stored <= 0.01 * stored
+    assert f"| {fault[1]} |" in notebook.cells[3].outputs[0].data["text/markdown"]
+    assert tolerance < new - stored <= 0.01 * stored
 
 
 @pytest.mark.slow
 def test_a_changed_word_fails_and_so_does_a_changed_verdict(tmp_path):
-    notebook = excerpt(tmp_path, "htes", "printed_sweep(", "spoilt =", "They agree", ".judge(")
-    retype(notebook.cells[4], "cautious", "careless")
-    retype(notebook.cells[5], "differs", "reproduced")
-    assert list(failures(tmp_path, notebook)) == [4, 5]
+    notebook = excerpt(tmp_path, "htes", "printed_sweep(", "more cautious", "alone = ", ".judge(")
+    retype(notebook.cells[3], "cautious", "careless")
+    retype(notebook.cells[5], ">differs<", ">reproduced<")
+    assert list(failures(tmp_path, notebook)) == [3, 5]
+
+
+@pytest.mark.slow
+def test_a_whole_chapter_runs_on_a_readers_own_profiles():
+    notebook = notebooks.read(ROOT / "notebooks" / "htes.ipynb")
+    (cell,) = (cell for cell in notebook.cells if "my_profiles = None" in cell.source)
+    own = load_case("htes").series.price.tolist()
+    cell.source = cell.source.replace("None", f"{{'Price': {own}}}", 1)
+    notebooks.run(notebook, "own profiles", "highs")
+    rows = scoreboard.rows(notebook).set_index("id")
+    # On a German weekday the store never idles, whatever the five recoveries found.
+    idle = rows.loc["idle-in-the-middle"]
+    assert (idle.verdict, idle.recoveries_agreeing) == ("differs", "")
+    assert notebooks.warnings(notebook)

@@ -15,9 +15,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import hubrepro
-from hubrepro.case.loading import shipped_cases
 from hubrepro.case.schema import KINDS
 from hubrepro.cli import main
+from scripts import PAPERS
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PAGES = sorted((ROOT / "book").glob("*.md"))
@@ -51,7 +51,7 @@ def test_every_requirement_is_pinned_within_its_range():
 
 
 def test_solvers_page_has_every_chapter_for_each_solver():
-    assert [page("solvers").count(f"/{name}.ipynb") for name in shipped_cases()] == [2] * 5
+    assert [page("solvers").count(f"/{name}.ipynb") for name in PAPERS] == [2] * 5
 
 
 def test_citation_has_this_version():
