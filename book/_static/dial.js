@@ -52,6 +52,8 @@
     };
     (still.closest("a") ?? still).replaceWith(live);
     slider.oninput();
+    // The theme's sidebars settle after this script has run.
+    new ResizeObserver(() => Plotly.Plots.resize(plot)).observe(live);
   }
 
   addEventListener("DOMContentLoaded", () => {
