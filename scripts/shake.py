@@ -9,7 +9,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 import zlib
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -51,7 +50,8 @@ def shake_inputs(folder: Path, seed: int) -> None:
     for pattern in _INPUTS:
         for path in folder.glob(pattern):
             if path.suffix == ".toml":
-                content = _moved(tomllib.loads(path.read_text(encoding="utf-8")), move)
+                content = tomlkit.parse(path.read_text(encoding="utf-8"))
+                _move_numbers(content, move)
                 path.write_text(tomlkit.dumps(content), encoding="utf-8")
             else:
                 table = pd.read_csv(path)
@@ -60,12 +60,15 @@ def shake_inputs(folder: Path, seed: int) -> None:
                 table.to_csv(path, index=False)
 
 
-def _moved(value: Any, move: Move) -> Any:
-    if isinstance(value, dict):
-        return {key: item if key in _EXACT else _moved(item, move) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_moved(item, move) for item in value]
-    return move(value) if type(value) in (int, float) else value
+def _move_numbers(holder: Any, move: Move) -> None:
+    """In place, since the chapters list a case's keys in the order of its file."""
+    for key, item in list(holder.items() if isinstance(holder, dict) else enumerate(holder)):
+        if key in _EXACT or isinstance(item, bool):
+            continue
+        if isinstance(item, dict | list):
+            _move_numbers(item, move)
+        elif isinstance(item, int | float):
+            holder[key] = move(float(item))
 
 
 def nbval(
