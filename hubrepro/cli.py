@@ -86,6 +86,25 @@ def _new(arguments: argparse.Namespace) -> None:
     print(f"Edit them, then run: hubrepro solve {shlex.quote(str(arguments.folder))}")
 
 
+def _read(arguments: argparse.Namespace) -> None:
+    from hubrepro.reading.layout import read_sheet
+    from hubrepro.reading.series import whole
+    from hubrepro.reading.summary import describe
+
+    sheet = read_sheet(arguments.file, arguments.decimal, arguments.encoding, arguments.sheet)
+    times = arguments.timezone, arguments.written_in, arguments.stamps, arguments.dayfirst
+    series = whole(sheet.where(dict(arguments.where)), *times)
+    series.warn()
+    print(describe(series))
+
+
+def _column_and_value(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write it as COLUMN=VALUE, not '{text}'")
+    return column, value
+
+
 def _cases(_: argparse.Namespace) -> None:
     from hubrepro.case.loading import load_case, shipped_cases
 
@@ -136,6 +155,24 @@ def _parser() -> argparse.ArgumentParser:
     command = add("new", _new, "write a commented case to edit")
     command.add_argument("folder", type=Path, metavar="FOLDER")
     command.add_argument("--from", dest="template", metavar="CASE", help="start from this case")
+
+    command = add("read", _read, "show what is understood of a data file")
+    command.add_argument("file", type=Path, metavar="FILE", help="CSV, TSV or xlsx")
+    command.add_argument("--timezone", metavar="ZONE", help="yours, such as Europe/Berlin")
+    command.add_argument("--written-in", metavar="ZONE", help="the stamps', if it is another")
+    command.add_argument("--stamps", choices=("start", "end"), help="what a stamp marks")
+    command.add_argument(
+        "--where",
+        type=_column_and_value,
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="keep the matching rows; may be repeated",
+    )
+    command.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
+    command.add_argument("--dayfirst", action=argparse.BooleanOptionalAction, help="in 03/04/2024")
+    command.add_argument("--encoding", help="such as cp1251")
+    command.add_argument("--sheet", metavar="NAME", help="of a workbook")
 
     add("cases", _cases, "list the shipped cases")
     return parser

@@ -13,11 +13,12 @@ from hubrepro.case.case import Case
 from hubrepro.case.fields import Column, brief
 from hubrepro.case.scenario_set import single_scenario
 from hubrepro.case.schema import FORMAT, MOST_FAULTS, explain, misspelt_nodes, parse_layout
-from hubrepro.case.tables import ScenariosFile, SeriesFile, read_scenarios_file, read_series_file
+from hubrepro.case.series_files import SeriesFile, read_series_files
+from hubrepro.case.tables import DataFile, read_scenarios_file
 from hubrepro.case.toml_file import read_toml
 from hubrepro.errors import InputError, suggest
 
-Source = TypeVar("Source", bound=ScenariosFile)
+Source = TypeVar("Source", bound=DataFile)
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the data inside the package; a checkout keeps it beside the package.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -37,8 +38,16 @@ def load_case(case: str | os.PathLike[str]) -> Case:
             "is missing" if version is None else f"{brief(version)} is not known to this release"
         )
         raise InputError(f"{path}: format: {found}; it reads format = {FORMAT}")
-    series_file = _pop_file(content, "series", SeriesFile, path)
-    scenarios_file = _pop_file(content, "scenarios", ScenariosFile, path)
+    given = content.pop("series", [])
+    items = (
+        {f"series[{k}]": its for k, its in enumerate(given, 1)}
+        if type(given) is list
+        else {"series": given}
+    )
+    series_files = [_source(item, key, SeriesFile, path) for key, item in items.items()]
+    scenarios_file = None
+    if "scenarios" in content:
+        scenarios_file = _source(content.pop("scenarios"), "scenarios", DataFile, path)
     default_name = path.resolve().parent.name if path.name == "case.toml" else path.stem
     layout = parse_layout({"name": default_name or "hub"} | content, str(path))
     for fault in misspelt_nodes(layout):
@@ -48,8 +57,8 @@ def load_case(case: str | os.PathLike[str]) -> Case:
     scenarios, series = single_scenario(), pd.DataFrame()
     if scenarios_file:
         scenarios = read_scenarios_file(scenarios_file, path.parent, layout.steps, needed)
-    if series_file:
-        series = read_series_file(series_file, path.parent, layout, needed, set(scenarios.columns))
+    if series_files:
+        series = read_series_files(series_files, path, layout, needed, set(scenarios.columns))
     loaded = Case.assemble(layout, series, scenarios, str(path))
     # A misspelt column would otherwise leave every scenario the same, in silence.
     unused = (name for name in scenarios.columns if name not in needed and name not in series)
@@ -75,12 +84,7 @@ def _locate(case: str | os.PathLike[str]) -> Path:
     )
 
 
-def _pop_file(
-    content: dict[str, Any], key: str, form: type[Source], case_file: Path
-) -> Source | None:
-    if key not in content:
-        return None
-    given = content.pop(key)
+def _source(given: Any, key: str, form: type[Source], case_file: Path) -> Source:
     if not isinstance(given, str | dict):
         raise InputError(f"{case_file}: {key}: should be a file name, not {brief(given)}")
     try:

@@ -74,14 +74,20 @@ def new_case(folder: Path, template: str | None = None) -> list[Path]:
     # The top comment of a shipped case points at files that are not copied.
     document: Any = tomlkit.parse(re.sub(r"\A(#.*\n)+", "", text) if is_shipped else text)
     files = {}
-    for key in ("series", "scenarios"):
-        if key in document:
-            holder, field = (
-                (document, key) if isinstance(document[key], str) else (document[key], "file")
-            )
-            old = source.parent / holder[field]
-            holder[field] = key + old.suffix
-            files[key + old.suffix] = read_bytes(old)
+    places: dict[str, tuple[Any, Any]] = {
+        key: (document, key) for key in ("series", "scenarios") if key in document
+    }
+    if isinstance(document.get("series"), list):
+        del places["series"]
+        places |= {
+            f"series-{k + 1}": (document["series"], k) for k in range(len(document["series"]))
+        }
+    for name, (holder, field) in places.items():
+        if not isinstance(holder[field], str):
+            holder, field = holder[field], "file"
+        old = source.parent / holder[field]
+        holder[field] = name + old.suffix
+        files[name + old.suffix] = read_bytes(old)
     _add_comments(document)
     files["case.toml"] = tomlkit.dumps(document).encode()
     if is_shipped:

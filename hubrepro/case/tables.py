@@ -1,47 +1,44 @@
-"""Read the series and scenarios files of a case, and check them against it."""
+"""A case's data files, and its file of scenarios."""
 
 from collections.abc import Collection
-from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-import pandas as pd
+from pydantic import PlainValidator
 
-from hubrepro.case.fields import Flag, Name, Table
+from hubrepro.case.fields import Name, Table, brief
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.case.schema import Layout
 from hubrepro.errors import InputError, suggest
-from hubrepro.reading.cells import MAX_ROWS, TooManyRows
-from hubrepro.reading.series import Ordered, numeric_columns, ordered
-from hubrepro.reading.sheet import Sheet, loosely, read_sheet
+from hubrepro.reading.cells import MAX_ROWS
+from hubrepro.reading.layout import read_sheet
+from hubrepro.reading.series import numeric_columns
+from hubrepro.reading.sheet import Sheet, loosely
 
 _LABELS = ("scenario", "probability", "step")
-# Unless a day is picked, each row is a step, or else a title, a comment or a note.
-_SPARE_ROWS = 50_000
 
 
-class ScenariosFile(Table):
-    """The long form of a case's `scenarios` key."""
+def _one_value(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        raise ValueError(f"should be one text or number, not {brief(value)}")
+    return value
+
+
+class DataFile(Table):
+    """The long form of a case's `scenarios` key, and the part that `series` shares."""
 
     file: Name
+    where: dict[Name, Annotated[Any, PlainValidator(_one_value)]] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
     sheet: Name | None = None
 
     def read(self, folder: Path, most_rows: int = MAX_ROWS) -> Sheet:
-        return read_sheet(folder / self.file, self.decimal, self.encoding, self.sheet, most_rows)
+        sheet = read_sheet(folder / self.file, self.decimal, self.encoding, self.sheet, most_rows)
+        return sheet.where(self.where)
 
 
-class SeriesFile(ScenariosFile):
-    """The long form of a case's `series` key."""
-
-    day: date | None = None
-    timezone: Name | None = None
-    dayfirst: Flag | None = None
-
-
-def _profiles(
+def profile_columns(
     sheet: Sheet, needed: Collection[str], labels: Collection[str]
 ) -> dict[str, np.ndarray]:
     """The numeric columns; those that the case uses go by the case's spelling of their names."""
@@ -53,7 +50,7 @@ def _profiles(
     return {name: values for name, values in others.items() if name not in taken} | used
 
 
-def _check_present(sheet: Sheet, name: str, values: np.ndarray, rows: np.ndarray) -> None:
+def check_present(sheet: Sheet, name: str, values: np.ndarray, rows: np.ndarray) -> None:
     column = sheet.find(name) or name
     for row in rows[np.isnan(values)]:
         cell = sheet.cells[column][row]
@@ -61,76 +58,8 @@ def _check_present(sheet: Sheet, name: str, values: np.ndarray, rows: np.ndarray
         raise InputError(f"{sheet.place(row, column)}: {cause}; the case needs a number there")
 
 
-def read_series_file(
-    source: SeriesFile,
-    folder: Path,
-    layout: Layout,
-    needed: Collection[str],
-    replaced: Collection[str],
-) -> pd.DataFrame:
-    """`replaced` are the columns that the scenarios supply, which may have gaps here."""
-    how_to_pick = f'; to pick one day, write series = {{ file = "{source.file}", day = ... }}'
-    try:
-        sheet = source.read(folder, MAX_ROWS if source.day else layout.steps + _SPARE_ROWS)
-    except TooManyRows as error:
-        if source.day:
-            raise
-        raise InputError(f"{error}, and the case has steps = {layout.steps}{how_to_pick}") from None
-    series = ordered(
-        sheet, _profiles(sheet, needed, ("step", "time")), source.timezone, source.dayfirst
-    )
-    if source.day:
-        series = _one_day(sheet, series, source)
-    table, has_stamps = series.table, isinstance(series.table.index, pd.DatetimeIndex)
-    if has_stamps:
-        _check_spacing(sheet, series, layout.step_hours)
-    elif (step := sheet.find("step")) and (np.diff(sheet.numbers(step)[series.rows]) != 1).any():
-        raise InputError(f"{sheet.path}: column '{step}' repeats or skips a step")
-    if len(table) != layout.steps:
-        what = f"{source.day} has" if source.day else "has"
-        can_pick = has_stamps and not source.day and len(table) > layout.steps
-        hint = how_to_pick * can_pick
-        raise InputError(
-            f"{sheet.path}: {what} {len(table)} rows, but the case has steps = {layout.steps}{hint}"
-        )
-    for name in table.columns.intersection(needed).difference(replaced):
-        _check_present(sheet, name, table[name].to_numpy(), series.rows)
-    return table.dropna(axis=1)
-
-
-def _one_day(sheet: Sheet, series: Ordered, source: SeriesFile) -> Ordered:
-    index = series.table.index
-    if not isinstance(index, pd.DatetimeIndex):
-        raise InputError(f"{sheet.path}: has no dates, so the day {source.day} can't be picked")
-    if index.tz is not None and not source.timezone and str(index.tz) == "UTC":
-        raise InputError(
-            f"{sheet.path}: its stamps don't say when your day begins; give the option timezone, "
-            'such as "Europe/Berlin" or "UTC"'
-        )
-    chosen = index.date == source.day
-    if not chosen.any():
-        raise InputError(
-            f"{sheet.path}: has no {source.day}; "
-            f"it runs from {index[0].date()} to {index[-1].date()}"
-        )
-    return Ordered(series.table[chosen], series.rows[chosen])
-
-
-def _check_spacing(sheet: Sheet, series: Ordered, step_hours: float) -> None:
-    index = series.table.index
-    gaps = (index[1:] - index[:-1]) / pd.Timedelta(hours=1)
-    for k in np.flatnonzero(np.abs(gaps - step_hours) > 1e-3):
-        is_clock_change = index.tz is None and abs(gaps[k] - step_hours) == 1 and index[k].hour < 4
-        raise InputError(
-            f"{sheet.path}: line {sheet.lines[series.rows[k + 1]]}: {index[k + 1]} comes "
-            f"{gaps[k]:g} h after the row before, but step_hours = {step_hours:g}"
-            + "; if the clocks change here, give the option timezone"
-            * bool(is_clock_change)
-        )
-
-
 def read_scenarios_file(
-    source: ScenariosFile, folder: Path, steps: int, needed: Collection[str]
+    source: DataFile, folder: Path, steps: int, needed: Collection[str]
 ) -> Scenarios:
     """Rows in any order; the scenarios keep the order in which they first appear."""
     sheet = source.read(folder)
@@ -139,11 +68,11 @@ def read_scenarios_file(
             raise InputError(
                 f"{sheet.path}: the header has no column '{label}'; {suggest(label, sheet.cells)}"
             )
-    columns = _profiles(sheet, needed, (*_LABELS, "time"))
+    columns = profile_columns(sheet, needed, (*_LABELS, "time"))
     labels = {label: sheet.numbers(sheet.find(label) or label) for label in _LABELS[1:]}
     for name, values in (labels | columns).items():
         if name in labels or name in needed:
-            _check_present(sheet, name, values, np.arange(len(values)))
+            check_present(sheet, name, values, np.arange(len(values)))
     probabilities: dict[str, float] = {}
     rows: dict[tuple[str, float], int] = {}
     names = sheet.texts(sheet.find("scenario") or "")

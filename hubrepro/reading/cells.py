@@ -7,8 +7,9 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from pathlib import Path
 
 from hubrepro.errors import InputError, suggest
@@ -28,6 +29,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_ODD_SPACES = "\ufeff\u200b" + "".join(
+    letter for letter in map(chr, range(0x3001)) if letter.isspace() and letter not in " \n"
+)
 
 
 class TooManyRows(InputError):
@@ -101,20 +105,20 @@ def _check_size(path: Path, rows: int, cells: int, most: int) -> None:
         raise InputError(f"{path}: has more than the limit of {MAX_CELLS:,} cells")
 
 
-def _collect(numbered: Iterable[tuple[int, Sequence[object]]], path: Path, most: int) -> Rows:
-    """Stops as soon as the table is too large. A short row counts as long as the longest."""
+def _collect(numbered: Iterator[tuple[int, list[Cell]]], path: Path, most: int) -> Rows:
+    """Stops soon after the table is too large. A short row counts as long as the longest."""
     rows: Rows = {}
     width = seen = 0
-    for line, values in numbered:
-        width, seen = max(width, len(values)), seen + len(values)
+    while chunk := dict(islice(numbered, 1 + 2000 // (width or 2000))):
+        lengths = list(map(len, chunk.values()))
+        width, seen = max(width, *lengths), seen + sum(lengths)
         if width > MAX_COLUMNS:
+            line = list(chunk)[lengths.index(width)]
             raise InputError(
                 f"{path}: line {line} has more than the limit of {MAX_COLUMNS:,} cells"
             )
-        row = [_cell(value) if value is not None else "" for value in values]
-        if row.count("") < len(row):
-            rows[line] = row
-        _check_size(path, line, seen, MAX_ROWS)
+        rows |= {line: row for line, row in chunk.items() if row.count("") < len(row)}
+        _check_size(path, next(reversed(chunk)), seen, MAX_ROWS)
         _check_size(path, len(rows), len(rows) * width, most)
     return rows
 
@@ -123,10 +127,15 @@ def _tidy(text: str) -> str:
     return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
 
 
-def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
     # No cell holds the unit separator, so with it each line is one cell.
     reader = csv.reader(io.StringIO(text), delimiter=separator or "\x1f", skipinitialspace=True)
-    return ((reader.line_num, row) for row in reader)
+    # Tidying each cell takes longer than all the rest, and few files need it.
+    untidy = ["  ", " \n", ' "', '" ', f" {separator}", *_ODD_SPACES.replace(separator, "")]
+    is_tidy, line = not (text.endswith(" ") or any(part in text for part in untidy)), 0
+    for row in reader:
+        previous, line = line, reader.line_num
+        yield line, row if is_tidy and line == previous + 1 else list(map(_tidy, row))  # type: ignore[misc]
 
 
 def _separator(text: str) -> str:
@@ -163,7 +172,8 @@ def _workbook_rows(data: bytes, path: Path, name: str | None, most: int) -> Rows
         for sheet in book.worksheets:
             if name == sheet.title or (name is None and sheet.sheet_state == "visible"):
                 sheet.reset_dimensions()
-                sheets[sheet.title] = _collect(enumerate(sheet.values, 1), path, most)
+                rows = (list(map(_cell, row)) for row in sheet.values)
+                sheets[sheet.title] = _collect(enumerate(rows, 1), path, most)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise.
@@ -181,6 +191,8 @@ def _workbook_rows(data: bytes, path: Path, name: str | None, most: int) -> Rows
 
 
 def _cell(value: object) -> Cell:
+    if value is None:
+        return ""
     if isinstance(value, str):
         return _tidy(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -188,4 +200,6 @@ def _cell(value: object) -> Cell:
     if isinstance(value, datetime):
         # Excel keeps times as fractions of a day, so 03:00 may be stored as 02:59:59.999.
         return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    if isinstance(value, timedelta):  # How a spreadsheet keeps 24:00.
+        return "{:02}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
     return value.isoformat() if isinstance(value, date | time) else _tidy(str(value or ""))

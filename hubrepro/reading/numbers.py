@@ -1,7 +1,9 @@
 """Numbers as they are written in different countries."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
+
+import numpy as np
 
 from hubrepro.reading.cells import Cell
 
@@ -22,6 +24,7 @@ _MISSING = {
     "null",
     "none",
 }
+_SPELT_MISSING = {"NaN", *_MISSING, *map(str.upper, _MISSING), *map(str.title, _MISSING)}
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _SIGNED = re.compile(r"([-+]?)([\d.,' ]*\d[.,]?)([eE][-+]?\d+)?")
 
@@ -34,6 +37,11 @@ def _pattern(decimal: str) -> re.Pattern[str]:
 
 
 _DIGITS = {mark: _pattern(mark) for mark in ".,"}
+# A line that is no number with this mark, and the other between groups of three.
+_MISFIT = {
+    mark: re.compile(rf"\n(?!-?([1-9]\d{{0,2}}(\{group}\d{{3}})+|\d+)(\{mark}\d+)?\n|\Z)")
+    for mark, group in (".,", ",.")
+}
 
 
 def is_missing(cell: Cell) -> bool:
@@ -62,6 +70,42 @@ def readings(cell: Cell) -> dict[str, float]:
     }
 
 
-def marks_shown(column: Iterable[dict[str, float]]) -> set[str]:
-    """The decimal marks that some cell leaves no doubt about."""
-    return {next(iter(found)) for found in column if len(found) == 1}
+def plain(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None:
+    """A whole column at once, and its decimal mark if it has one; None if `readings` must decide.
+
+    That is so for any form but the commonest, for a fault, and if the mark is in doubt.
+    """
+    for has_gaps in (False, True):
+        filled = [cell for cell in cells if cell not in _SPELT_MISSING] if has_gaps else cells
+        try:
+            values, mark = _floats(filled)
+        except (TypeError, ValueError):
+            continue
+        if has_gaps:
+            values, found = np.full(len(cells), np.nan), values
+            values[[cell not in _SPELT_MISSING for cell in cells]] = found
+        return values, mark
+    return None
+
+
+def _floats(cells: Sequence) -> tuple[np.ndarray, str | None]:
+    text = "\n".join(["", *cells, ""])
+    if not cells or text.encode().translate(None, b"0123456789.,+-eE\n"):
+        raise ValueError
+    marks = [mark for mark in ".," if mark in text]
+    # A mark that is followed by other than three digits parts no thousands.
+    sure = re.search(r"[.,](?!\d{3}\D)|\n-?0[.,]|\d{4}[.,]|[.,]\d+[.,]", text) if marks else None
+    if marks and not sure:
+        raise ValueError
+    mark = marks[0] if marks else None
+    if len(marks) == 2:
+        mark = next((one for one in marks if not _MISFIT[one].search(text)), None)
+        if mark is None:
+            raise ValueError
+        text = text.replace(",."[mark == ","], "")
+    if marks not in ([], ["."]):
+        cells = text.replace(",", ".").split("\n")[1:-1]
+    values = np.fromiter(map(float, cells), float, len(cells))
+    if np.isinf(values).any():
+        raise ValueError
+    return values, mark

@@ -1,8 +1,12 @@
 """Read a file of time series."""
 
+import gc
 import os
-from collections.abc import Collection
-from dataclasses import dataclass
+import re
+import warnings
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import tzinfo
 from pathlib import Path
 
@@ -10,14 +14,51 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.errors import InputError
-from hubrepro.reading.sheet import Sheet, read_sheet
-from hubrepro.reading.stamps import in_order, zone_named
+from hubrepro.reading import dates, time_columns
+from hubrepro.reading.layout import read_sheet
+from hubrepro.reading.sheet import Sheet, loosely
+from hubrepro.reading.stamps import Options, in_order
+from hubrepro.reading.zones import zone_named
+
+_COUNTERS = (
+    "step",
+    "time",
+    "timestamp",
+    "hour",
+    "hr",
+    "hour ending",
+    "he",
+    "period",
+    "stunde",
+    "hora",
+    "heure",
+)
+
+
+@dataclass(frozen=True)
+class Ordered:
+    sheet: Sheet
+    table: pd.DataFrame
+    # The row of the sheet behind each row of the table.
+    rows: np.ndarray
+    time_columns: tuple[str, ...] = ()
+    # How the stamps were taken, in words.
+    written: str = ""
+    # What may have been misread, where that can't be known.
+    doubts: list[str] = field(default_factory=list)
+
+    def warn(self) -> None:
+        for doubt in self.doubts:
+            warnings.warn(f"{self.sheet.path}: {doubt}", stacklevel=3)
 
 
 def read_series(
     path: str | os.PathLike[str],
     timezone: str | tzinfo | None = None,
     *,
+    where: Mapping[str, object] | None = None,
+    stamps: str | None = None,
+    written_in: str | tzinfo | None = None,
     decimal: str | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
@@ -25,23 +66,46 @@ def read_series(
 ) -> pd.DataFrame:
     """The numeric columns of a CSV, TSV or xlsx file, oldest row first; a missing value is NaN.
 
-    `timezone` is the zone of stamps that don't state their own, and the zone of the index returned.
+    The index has the start of each interval, in `timezone`. That is also the zone of stamps that
+    don't state their own, unless `written_in` gives another. `stamps="end"` says that they mark
+    the ends of intervals, and `where={"area": "DK1"}` keeps the matching rows of a long file.
     The other options are needed only where the file is ambiguous, and an error then names the one.
     """
-    found = read_sheet(Path(path).expanduser(), decimal, encoding, sheet)
-    table = ordered(found, numeric_columns(found), timezone, dayfirst).table
-    if table.columns.empty:
-        raise InputError(
-            f"{path}: no column holds numbers; the columns are {', '.join(found.cells)}"
-        )
+    with _no_garbage_collection():
+        found = read_sheet(Path(path).expanduser(), decimal, encoding, sheet).where(where)
+        series = whole(found, timezone, written_in, stamps, dayfirst)
+        series.warn()
+        table = series.table
+        del found, series
     return table
 
 
-@dataclass(frozen=True)
-class Ordered:
-    table: pd.DataFrame
-    # The row of the sheet behind each row of the table.
-    rows: np.ndarray
+def whole(
+    sheet: Sheet,
+    timezone: str | tzinfo | None,
+    written_in: str | tzinfo | None,
+    stamps: str | None,
+    dayfirst: bool | None,
+) -> Ordered:
+    """Every numeric column of a sheet."""
+    series = ordered(sheet, numeric_columns(sheet), timezone, written_in, stamps, dayfirst)
+    if series.table.columns.empty:
+        raise InputError(
+            f"{sheet.path}: no column holds numbers; the columns are {', '.join(sheet.cells)}"
+        )
+    return series
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The collector would walk all the rows again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def numeric_columns(sheet: Sheet, needed: Collection[str] | None = None) -> dict[str, np.ndarray]:
@@ -52,7 +116,7 @@ def numeric_columns(sheet: Sheet, needed: Collection[str] | None = None) -> dict
             try:
                 columns[name] = sheet.numbers(name)
             except InputError:
-                if needed is None or name in needed:
+                if name in (sheet.cells if needed is None else needed):
                     raise
     return columns
 
@@ -61,14 +125,71 @@ def ordered(
     sheet: Sheet,
     columns: dict[str, np.ndarray],
     timezone: str | tzinfo | None,
+    written_in: str | tzinfo | None,
+    stamps: str | None,
     dayfirst: bool | None,
+    needed: Collection[str] = (),
 ) -> Ordered:
-    table = pd.DataFrame(columns, index=range(len(sheet.lines)))
-    zone = zone_named(timezone, str(sheet.path))
+    """A column that only spells the stamps is left out, unless it is `needed`."""
+    if stamps not in (None, "start", "end"):
+        raise InputError(f'{sheet.path}: stamps: must be "start" or "end", not {stamps!r}')
+    zone = zone_named(timezone, f"{sheet.path}: timezone")
+    options = Options(zone, zone_named(written_in, f"{sheet.path}: written_in"), stamps, dayfirst)
     try:
-        rows, stamps = in_order(sheet, table.isna().all(axis=1).to_numpy(), zone, dayfirst)
+        found = time_columns.find(sheet, prefers_local=not written_in)
+        if found is None:
+            return _without_stamps(sheet, columns, options)
+        kept = {
+            name: its for name, its in columns.items() if name not in found.spent or name in needed
+        }
+        data = [its for name, its in kept.items() if name not in found.names]
+        order = in_order(sheet, found, _is_empty(data, len(sheet.lines)), options)
     except InputError:
         raise
     except (OverflowError, ValueError) as error:
         raise InputError(f"{sheet.path}: a stamp or its zone is out of range: {error}") from None
-    return Ordered(table.iloc[rows].set_axis(range(len(rows)) if stamps is None else stamps), rows)
+    table = pd.DataFrame({name: its[order.rows] for name, its in kept.items()}, order.index)
+    names = tuple(name for name in sheet.cells if name in (*found.names, *found.spent))
+    return Ordered(sheet, table, order.rows, names, order.written, order.doubts)
+
+
+def _is_empty(columns: list[np.ndarray], rows: int) -> np.ndarray:
+    """A number that every row repeats, such as a meter's, fills none of them."""
+    gaps = [np.isnan(values) for values in columns if (values != values[0]).any()]
+    return np.all(gaps, axis=0) if gaps else np.zeros(rows, dtype=bool)
+
+
+def _without_stamps(sheet: Sheet, columns: dict[str, np.ndarray], options: Options) -> Ordered:
+    rows, doubts = _by_counter(sheet), []
+    unread = [
+        f"column '{name}' has '{sheet.texts(name)[0]}', which is no known form of stamp"
+        for name in sheet.cells
+        if re.search(r"\d{4}\D.*\d|\d\D.*\d{4}|\d[-/.]\d.* \d+:\d\d", sheet.texts(name)[0][:200])
+        and not sheet.is_numeric(name)
+        and len(set(sheet.sample(name))) > 1
+    ]
+    if unread:
+        doubts = [f"{unread[0]}; the rows are taken as they stand, with no stamps or zone"]
+    elif options.zone or options.written_in or options.edge:
+        doubts = ["has no dates, so the options timezone, written_in and stamps do nothing"]
+    table = pd.DataFrame({name: its[rows] for name, its in columns.items()}, range(len(rows)))
+    return Ordered(sheet, table, rows, doubts=doubts)
+
+
+def _by_counter(sheet: Sheet) -> np.ndarray:
+    """By the step column, or else as they stand unless a counter runs backwards."""
+    rows = np.arange(len(sheet.lines))
+    column = next(filter(None, map(sheet.find, _COUNTERS)), None)
+    if column is None:
+        return rows
+    if not sheet.is_numeric(column):
+        texts = dates.starts_of(sheet.texts(column))[0]
+        clock = {text: dates.parse_clock(text, None) for text in set(texts)}
+        counts = np.array(
+            [t[0].total_seconds() if (t := clock[text]) else np.nan for text in texts]
+        )
+    else:
+        counts = sheet.numbers(column)
+    if loosely(column) == "step" and len(np.unique(counts)) == len(counts):
+        return counts.argsort()
+    return rows[::-1] if len(rows) > 1 and (np.diff(counts) < 0).all() else rows

@@ -1,23 +1,22 @@
-"""Find the table in a file: its header, its rows, and the numbers in each column."""
+"""A table's cells by column, and the numbers in each."""
 
 import math
-import re
-from collections import Counter, deque
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 
-from hubrepro.errors import InputError
+from hubrepro.errors import InputError, suggest
 from hubrepro.reading import numbers
-from hubrepro.reading.cells import MAX_ROWS, Cell, Rows, read_rows
-from hubrepro.reading.dates import CLOCK, DATE
+from hubrepro.reading.cells import Cell
 
-_UNIT = re.compile(r"[\[(].*[\])]|-|%|°\w|p\.?u\.?|units?|.*\b[kMG]Wh?\b.*|m/s|EUR|USD|h", re.I)
-_SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average|avg|min|max)\b", re.I)
-_readings = lru_cache(maxsize=1 << 16)(numbers.readings)
+Item = TypeVar("Item")
+_SAMPLE = 100
 
 
 def loosely(name: str) -> str:
@@ -25,23 +24,63 @@ def loosely(name: str) -> str:
     return " ".join(name.casefold().replace("_", " ").split())
 
 
-def _is_value(cell: Cell) -> bool:
-    return bool(_readings(cell) or DATE.match(str(cell)) or CLOCK.match(str(cell)))
+def spread(items: Sequence[Item]) -> Sequence[Item]:
+    """A sample from the first to the last: enough to tell what a column holds."""
+    if len(items) <= 2 * _SAMPLE:
+        return items
+    # At uneven distances, so as not to meet the same hour of every day.
+    places = (np.linspace(0, 1, _SAMPLE) ** 1.1 * (len(items) - 1)).round().astype(int)
+    return [items[place] for place in places]
 
 
-def _is_text(cell: Cell) -> bool:
-    return not (numbers.is_missing(cell) or _is_value(cell))
+def text_of(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+
+class _Column:
+    """Each different cell is read once, unless the whole column can be read in one go."""
+
+    def __init__(self, cells: list[Cell]) -> None:
+        self.cells = cells
+
+    @cached_property
+    def plain(self) -> tuple[np.ndarray, str | None] | None:
+        return numbers.plain(self.cells)
+
+    @cached_property
+    def readings(self) -> dict[Cell, dict[str, float]]:
+        return {cell: numbers.readings(cell) for cell in dict.fromkeys(self.cells)}
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        sample = set(spread(self.cells))
+        if not any(numbers.readings(cell) or numbers.is_missing(cell) for cell in sample):
+            return False
+        if self.plain:
+            return True
+        counts = Counter(self.cells)
+        filled = sum(count for cell, count in counts.items() if not numbers.is_missing(cell))
+        return 2 * sum(count for cell, count in counts.items() if self.readings[cell]) >= filled > 0
+
+    @cached_property
+    def marks_shown(self) -> Counter[str]:
+        """How many cells leave no doubt about each decimal mark."""
+        if self.plain:
+            return Counter(self.plain[1] or "")
+        found = map(self.readings.__getitem__, self.cells)
+        return Counter(next(iter(marks)) for marks in found if len(marks) == 1)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells by column, with each row's line for messages."""
+    """Cells by column, with each row's line for messages. `notes` are the rows around them."""
 
     path: Path
     cells: dict[str, list[Cell]]
     lines: list[int]
     separator: str
     decimal: str | None
+    notes: list[list[Cell]] = field(default_factory=list)
 
     def find(self, name: str) -> str | None:
         return name if name in self.cells else self._loose_names.get(loosely(name))
@@ -50,161 +89,87 @@ class Sheet:
     def _loose_names(self) -> dict[str, str]:
         return {loosely(column): column for column in reversed(self.cells)}
 
+    @cached_property
+    def _columns(self) -> dict[str, _Column]:
+        return {name: _Column(cells) for name, cells in self.cells.items()}
+
     def place(self, row: int | np.integer, column: str) -> str:
         return f"{self.path}: line {self.lines[row]}, column '{column}'"
 
     def texts(self, column: str) -> list[str]:
-        return [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in self.cells[column]]
+        # Only a workbook holds floats, and it has no separator.
+        cells: Any = self.cells[column]
+        return cells if self.separator else list(map(text_of, cells))
 
-    @cached_property
-    def _readings(self) -> dict[str, list[dict[str, float]]]:
-        return {name: [_readings(cell) for cell in cells] for name, cells in self.cells.items()}
+    def sample(self, column: str) -> list[str]:
+        return list(map(text_of, spread(self.cells[column])))
+
+    def where(self, wanted: Mapping[str, object] | None) -> "Sheet":
+        """The rows that have these values in these columns."""
+        if not isinstance(wanted, Mapping | None):
+            raise InputError(f"{self.path}: where: should map columns to values, not {wanted!r}")
+        sheet = self
+        for name, value in (wanted or {}).items():
+            if not (column := sheet.find(str(name))):
+                hint = suggest(str(name), sheet.cells)
+                raise InputError(f"{self.path}: where: no column '{name}'; {hint}")
+            found = {text: _is_like(text, value) for text in dict.fromkeys(sheet.texts(column))}
+            if not any(found.values()):
+                raise InputError(
+                    f"{self.path}: where: no row{' that is left' * (sheet is not self)} has "
+                    f"'{value}' in column '{column}'; {suggest(str(value), list(found)[:1000])}"
+                )
+            is_kept = list(map(found.__getitem__, sheet.texts(column)))
+            cells = {key: list(compress(its, is_kept)) for key, its in sheet.cells.items()}
+            sheet = replace(sheet, cells=cells, lines=list(compress(sheet.lines, is_kept)))
+        return sheet
 
     def is_numeric(self, column: str) -> bool:
-        count = sum(map(bool, self._readings[column]))
-        return 2 * count >= sum(not numbers.is_missing(cell) for cell in self.cells[column]) > 0
+        return self._columns[column].is_numeric
 
     def numbers(self, column: str) -> np.ndarray:
         """With NaN where a value is missing."""
-        mark, values = self._decimal_mark(column), []
-        for row, (cell, found) in enumerate(
-            zip(self.cells[column], self._readings[column], strict=True)
-        ):
+        its = self._columns[column]
+        if its.plain and its.plain[1] in (None, self.decimal or its.plain[1]):
+            return its.plain[0]
+        mark, values = self._decimal_mark(column), {}
+        for cell, found in its.readings.items():
+            values[cell] = found.get(mark or ".", math.nan)
             if numbers.is_missing(cell):
-                values.append(math.nan)
-            elif mark is None and len(set(found.values())) > 1:
-                raise InputError(
-                    f"{self.place(row, column)}: '{cell}' could be {found['.']:g} or "
-                    f"{found[',']:g}; "
+                continue
+            if mark is None and len(set(found.values())) > 1:
+                cause = (
+                    f"could be {found['.']:g} or {found[',']:g}; "
                     'give the option decimal, as "." or ","'
                 )
-            elif math.isnan(value := found.get(mark or ".", math.nan)):
+            elif math.isnan(values[cell]):
                 like = f" with the decimal mark '{mark}' of the others" if found and mark else ""
-                raise InputError(f"{self.place(row, column)}: '{cell}' is not a number{like}")
-            elif math.isinf(value):
-                raise InputError(f"{self.place(row, column)}: '{cell}' is too large a number")
+                cause = f"is not a number{like}"
+            elif math.isinf(values[cell]):
+                cause = "is too large a number"
             else:
-                values.append(value)
-        return np.array(values)
+                continue
+            raise InputError(f"{self.place(its.cells.index(cell), column)}: '{cell}' {cause}")
+        return np.array(list(map(values.__getitem__, its.cells)))
 
     @cached_property
     def _marks_shown(self) -> set[str]:
-        numeric = (found for name, found in self._readings.items() if self.is_numeric(name))
-        return set().union(*map(numbers.marks_shown, numeric))
+        return {
+            mark for its in self._columns.values() if its.is_numeric for mark in its.marks_shown
+        }
 
     def _decimal_mark(self, column: str) -> str | None:
         if self.decimal:
             return self.decimal
-        if shown := [next(iter(found)) for found in self._readings[column] if len(found) == 1]:
-            return max(".,", key=shown.count)
+        if shown := self._columns[column].marks_shown:
+            return max(".,", key=shown.__getitem__)
         if len(self._marks_shown) == 1:
             return next(iter(self._marks_shown))
         # Where commas part the cells, a point is a decimal point.
         return "." if self.separator == "," and "," not in "".join(self.texts(column)) else None
 
 
-def read_sheet(
-    path: Path,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    most_rows: int = MAX_ROWS,
-) -> Sheet:
-    if decimal not in (None, ".", ","):
-        raise InputError(f'{path}: decimal: must be "." or ",", not {decimal!r}')
-    rows, separator = read_rows(path, encoding, sheet, most_rows)
-    columns = _value_columns(rows.values())
-    if not columns:
-        raise InputError(f"{path}: {'holds no numbers' if rows else 'the file is empty'}")
-    start = _header_line(rows, columns, path)
-    header = [f"{cell:g}" if isinstance(cell, float) else cell.lstrip("# ") for cell in rows[start]]
-    for name, count in Counter(header).items():
-        if name and count > 1:
-            raise InputError(f"{path}: line {start}: two columns are named '{name}'")
-    body = _body(
-        {line: row for line, row in rows.items() if line > start and row != rows[start]}, columns
-    )
-    named = max(k for k, name in enumerate(header, 1) if name)
-    for line, row in body.items():
-        is_short = separator and len(row) < named
-        if is_short or any(cell != "" for cell in row[named:]):
-            raise InputError(
-                f"{path}: line {line} has {len(row)} cells, "
-                f"but the header on line {start} has {named}"
-            )
-        row += [""] * (named - len(row))
-    cells = {
-        name or f"column {k + 1}": [row[k] for row in body.values()]
-        for k, name in enumerate(header[:named])
-    }
-    return Sheet(path, cells, list(body), separator, decimal)
-
-
-def _value_columns(rows: Iterable[list[Cell]]) -> list[int]:
-    """The columns that hold numbers or stamps at least as often as text, headers aside."""
-    values: dict[int, int] = {}
-    for row in list(rows)[:2000]:
-        kinds = [int(_is_value(cell)) - int(_is_text(cell)) for cell in row]
-        if 1 in kinds:
-            for k, kind in enumerate(kinds):
-                values[k] = values.get(k, 0) + kind
-    return [k for k, balance in values.items() if balance > 0]
-
-
-def _text_count(row: list[Cell], columns: list[int]) -> int:
-    return sum(_is_text(row[k]) for k in columns if k < len(row))
-
-
-def _is_units(row: list[Cell]) -> bool:
-    return all(cell == "" or (len(str(cell)) < 12 and _UNIT.fullmatch(str(cell))) for cell in row)
-
-
-def _header_line(rows: Rows, columns: list[int], path: Path) -> int:
-    """Of the rows above the data, the one that names the most columns; the lowest of equals."""
-    above: list[int] = []
-    for line, row in rows.items():
-        hours = [next(iter(_readings(cell).values()), None) for cell in row if cell != ""]
-        if len(hours) >= 23 and hours[-23:] == list(np.arange(-22, 1) + (hours[-1] or 0)):
-            raise InputError(
-                f"{path}: line {line}: the hours run across the columns; transpose the table, so "
-                "that it has one row per step"
-            )
-        filled = sum(_is_value(row[k]) for k in columns if k < len(row))
-        if _text_count(row, columns):
-            above.append(line)
-        elif 2 * filled > len(columns):
-            break
-    if not above:
-        raise InputError(f"{path}: has no header; add a first row that names the columns")
-    return max(
-        above, key=lambda line: (not _is_units(rows[line]), _text_count(rows[line], columns), line)
-    )
-
-
-def _body(rows: Rows, columns: list[int]) -> Rows:
-    """Without comments, a row of units at the top, and notes or totals at the foot."""
-    lines = deque(line for line, row in rows.items() if not re.match(r"#(\s|$|[a-z])", str(row[0])))
-    while lines and not any(map(_is_value, rows[lines[0]])):
-        # A row of dashes is data that is missing, unless its first cell is blank too.
-        if not _text_count(rows[lines[0]], columns) and rows[lines[0]][0]:
-            break
-        lines.popleft()
-    while lines:
-        row = rows[lines[-1]]
-        first = next(cell for cell in row if cell != "")
-        is_note = (
-            _is_text(first)
-            and not any(map(_is_value, row))
-            and (len(columns) > 1 or " " in str(first))
-        )
-        is_label = (
-            len(lines) > 1
-            and str(first).casefold() in ("total", "sum")
-            and first not in rows[lines[-2]]
-        )
-        is_total = is_label or (_SUMMARY.match(str(first)) and _text_count(row, columns))
-        is_stamp = _is_text(first) and str(first).endswith(":") and _text_count(row, columns)
-        if not (is_note or is_total or is_stamp):
-            break
-        lines.pop()
-    return {line: rows[line] for line in lines}
+def _is_like(text: str, value: object) -> bool:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value in numbers.readings(text).values()
+    return loosely(text) == loosely(str(value))

@@ -1,195 +1,254 @@
 """Put a table's rows in time order, with no hour lost or doubled when the clocks change."""
 
 import re
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta, tzinfo
-from datetime import timezone as fixed_zone
-from zoneinfo import ZoneInfo, available_timezones
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import UTC, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
 
-from hubrepro.errors import InputError, suggest
-from hubrepro.reading import dates
-from hubrepro.reading.sheet import Sheet, loosely
+from hubrepro.errors import InputError
+from hubrepro.reading import clock_times, zones
+from hubrepro.reading.clock_times import DAY, HOUR, ClockTimes
+from hubrepro.reading.sheet import Sheet
+from hubrepro.reading.time_columns import TimeColumns, stated_zone, words
 
-_HOUR_COLUMNS = ("hour", "hr", "hour ending", "he", "period", "stunde", "hora", "heure")
-_STAMP_NAME = re.compile(r"(date|time|hour ?utc|datum|zeit).*", re.IGNORECASE)
-_COUNTERS = ("step", "time", "timestamp", *_HOUR_COLUMNS)
-
-
-def zone_named(name: str | tzinfo | None, place: str) -> tzinfo | None:
-    if name is None or isinstance(name, tzinfo):
-        return name
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError, TypeError):
-        hint = suggest(str(name), sorted(available_timezones()))
-        hint = hint if hint.startswith("did") else "write it like Europe/Berlin"
-        raise InputError(f"{place}: timezone: '{name}' is not known; {hint}") from None
+# This many equal distances in a row are a step of their own, and no gaps.
+_RUN = 4
 
 
-def in_order(
-    sheet: Sheet, is_empty: np.ndarray, zone: tzinfo | None, dayfirst: bool | None
-) -> tuple[np.ndarray, pd.DatetimeIndex | None]:
-    """The rows to keep, oldest first, and their stamps if the table has any."""
-    sheet = _with_serials_spelt(sheet)
-    column = _stamp_column(sheet)
-    if column is None:
-        return _by_counter(sheet), None
-    texts = _with_times(sheet, column)
-    stamps = _parse(sheet, column, texts, dayfirst)
-    rows = np.arange(len(stamps))
-    if len({stamp.tzinfo is None for stamp in stamps}) > 1:
-        raise InputError(f"{sheet.path}: column '{column}': only some stamps have a UTC offset")
-    offsets = {stamp.utcoffset() for stamp in stamps}
-    index = pd.to_datetime(stamps, utc=None not in offsets)
-    own_zone = _zone_in_header(column) or zone
-    if len(offsets) == 1 and (offset := offsets.pop()):
-        index = index.tz_convert(fixed_zone(offset))
-    index = _with_hour_numbers(sheet, index, own_zone)
-    steps = np.diff(index.asi8)
-    if (steps < 0).sum() > (steps > 0).sum():
-        rows, index = rows[::-1], index[::-1]
-    if index.tz is None and own_zone:
-        index = index.tz_localize(own_zone, ambiguous=~index.duplicated(), nonexistent="NaT")
-        for row in rows[index.isna() & ~is_empty[rows]]:
-            raise InputError(
-                f"{sheet.place(row, column)}: {texts[row]} does not exist in {own_zone}, as the "
-                "clocks go forward. If the file keeps standard time all year, give a timezone such "
-                "as Etc/GMT-1"
+@dataclass(frozen=True)
+class Options:
+    zone: tzinfo | None = None
+    written_in: tzinfo | None = None
+    edge: str | None = None
+    dayfirst: bool | None = None
+
+
+@dataclass
+class Stamps:
+    """The rows to keep, oldest first, the start of each, and how that was arrived at."""
+
+    rows: np.ndarray
+    index: pd.DatetimeIndex
+    written: str = ""
+    doubts: list[str] = field(default_factory=list)
+
+
+def in_order(sheet: Sheet, found: TimeColumns, is_empty: np.ndarray, options: Options) -> Stamps:
+    return _Reader(sheet, found, is_empty, options).stamps()
+
+
+class _Reader:
+    def __init__(
+        self, sheet: Sheet, found: TimeColumns, is_empty: np.ndarray, options: Options
+    ) -> None:
+        self.sheet, self.found, self.is_empty, self.options = sheet, found, is_empty, options
+        self.given = options.written_in or options.zone
+        self.stated = stated_zone(sheet, found.names, self.given)
+        self.zone = options.written_in or self.stated or options.zone
+        self.doubts: list[str] = []
+        edge = options.edge or found.edge
+        times = clock_times.read(sheet, found, options.dayfirst, self.given, edge)
+        if (days := clock_times.in_one_year(times.days)) is not None:
+            times = replace(times, days=days)
+            self.doubts.append(
+                f"its months come from different years, as a typical year's do; they are all "
+                f"dated {days[0].year}"
             )
-        rows, index = rows[index.notna()], index[index.notna()]
-    rows, index = _sorted(sheet, column, rows, index)
-    return rows, (index.tz_convert(zone) if zone else index).rename("time")
-
-
-def _with_serials_spelt(sheet: Sheet) -> Sheet:
-    """A spreadsheet may save its stamps as days since 1899, such as 45292.5."""
-    cells = dict(sheet.cells)
-    for name in filter(_STAMP_NAME.fullmatch, sheet.cells):
-        if sheet.is_numeric(name):
-            days = sheet.numbers(name)
-            if ((days > 30_000) & (days < 60_000)).all() and (np.abs(np.diff(days)) < 1).any():
-                stamps = pd.to_datetime(days, unit="D", origin="1899-12-30").round("min")
-                cells[name] = list(stamps.strftime("%Y-%m-%d %H:%M"))
-    return replace(sheet, cells=cells)
-
-
-def _stamp_column(sheet: Sheet) -> str | None:
-    """A column in UTC is the surest; and an interval's start comes before its end."""
-
-    def rank(name: str) -> tuple[bool, bool]:
-        return bool(re.search(r"\b(end|to|bis|until)\b", loosely(name))), "UTC" not in name.upper()
-
-    columns = [
-        name
-        for name in sheet.cells
-        if 2 * sum(bool(dates.DATE.match(text)) for text in sheet.texts(name)[:50])
-        > min(50, len(sheet.lines))
-    ]
-    return min(columns, key=rank, default=None)
-
-
-def _with_times(sheet: Sheet, column: str) -> list[str]:
-    """The stamps' text, joined with a column of clock times if the dates have none."""
-    texts = [dates.start_of(text) for text in sheet.texts(column)]
-    bare = [text.removesuffix(" 00:00:00") for text in texts]
-    clocks = [name for name in sheet.cells if dates.CLOCK.match(sheet.texts(name)[0])]
-    if clocks and not any(":" in text for text in bare):
-        return [
-            f"{day} {dates.start_of(time)}"
-            for day, time in zip(bare, sheet.texts(clocks[0]), strict=True)
+        steps = np.diff((times.days + times.since_midnight).asi8)
+        self.rows = np.arange(len(times.days))[
+            :: -1 if (steps < 0).sum() > (steps > 0).sum() else 1
         ]
-    return texts
-
-
-def _parse(sheet: Sheet, column: str, texts: list[str], dayfirst: bool | None) -> list[datetime]:
-    match = dates.DATE.match(texts[0])
-    is_open = dayfirst is None and match and match["either"] and match["mark"] != "."
-    orders = [True, False] if is_open else [dayfirst is not False]
-    tried = [[dates.parse(text, order) for text in texts] for order in orders]
-    readings = [[stamp for stamp in found if stamp] for found in tried if all(found)]
-    if not readings:
-        row = min(tried, key=lambda found: found.count(None)).index(None)
-        raise InputError(
-            f"{sheet.place(row, column)}: '{texts[row]}' is not a date like the others"
+        days, since_midnight, offsets = times.days, times.since_midnight, times.offsets
+        self.times = ClockTimes(
+            days[self.rows], since_midnight[self.rows], offsets[self.rows], times.are_numbered
         )
-    if len(readings) == 2 and readings[0] != readings[1]:
-        # Rows that run through midnight settle it: only one order gives the next day.
-        days = [sorted({stamp.toordinal() for stamp in found}) for found in readings]
-        readings = [
-            found
-            for found, its_days in zip(readings, days, strict=True)
-            if 1 < len(its_days) < len(texts) and its_days[-1] - its_days[0] < len(its_days)
-        ]
-        if len(readings) != 1:
+        self.clock = self.times.days + self.times.since_midnight
+        self.are_ends = not times.are_numbered and self._edge() == "end"
+
+    def stamps(self) -> Stamps:
+        tried = [self._sorted(index) for index in self._readings()]
+        valid = [one for one in tried if isinstance(one, Stamps)]
+        if not valid:
+            raise InputError(tried[-1])
+        stamps = min(valid, key=lambda one: np.count_nonzero(np.diff(one.index.asi8, 2)))
+        self._check_zone(stamps.index)
+        index = stamps.index.tz_convert(self.options.zone) if self.options.zone else stamps.index
+        meaning = "numbered periods" if self.times.are_numbered else "starts"
+        zone = "with their own offsets" if self.times.offsets.notna().all() else f"in {self.zone}"
+        written = f"{'ends' if self.are_ends else meaning}, {zone}".removesuffix(", in None")
+        return Stamps(stamps.rows, index.rename("time"), written, self.doubts)
+
+    def _edge(self) -> str | None:
+        said, given, times = self.found.edge, self.options.edge, self.times.since_midnight
+        if said and given and said != given:
             raise InputError(
-                f"{sheet.place(0, column)}: '{texts[0]}' could be day first or month first; "
-                "give the option dayfirst, as true or false"
+                f"{self.sheet.path}: stamps: is \"{given}\", but column '{self.found.names[-1]}' "
+                f"gives each interval's {said}; leave the option out"
             )
-    return readings[0]
+        if said or given or len(times) < 2:
+            return said or given
+        first = self.clock.min()
+        is_one_step_in = first - first.normalize() == usual_step(self.clock)
+        is_long = self.clock.max() - first >= DAY - usual_step(self.clock)
+        if times.max() == DAY and times.min() > 0 * DAY and (is_one_step_in or is_long):
+            return "end"
+        if is_one_step_in and is_long and self.times.offsets.isna().all():
+            self.doubts.append(
+                f"its first stamp is {first:%H:%M}, so the stamps may mark the ends of intervals, "
+                'and they were read as starts; give the option stamps, as "start" or "end"'
+            )
+        return None
 
+    def _readings(self) -> Iterator[pd.DatetimeIndex]:
+        """Each row's start, by each way in which files write the days that the clocks change."""
+        times, clock = self.times, self.clock
+        if times.are_numbered and self.zone is None and times.since_midnight.max() >= DAY:
+            raise InputError(f"{self.sheet.path}: a day has 25 hours; give the option timezone")
+        if times.are_numbered and self.zone and times.offsets.isna().all():
+            start, end = (
+                days.tz_localize(self.zone, np.ones(len(days), bool), "shift_forward")[codes]
+                for codes, unique in [pd.factorize(times.days)]
+                for days in (unique, unique + DAY)
+            )
+            counted = start + times.since_midnight
+            yield counted.where(counted < end)
+        if not self.are_ends:
+            is_in_day = (times.since_midnight < DAY) | (not times.are_numbered)
+            yield self._localised(clock).where(is_in_day)
+            return
+        # The end of the hour before a change is written by the old clock, or by the new one.
+        if times.offsets.isna().all():
+            yield self._localised(clock - self._lengths(clock))
+        ends = self._localised(clock)
+        yield ends - self._lengths(ends)
 
-def _zone_in_header(name: str) -> tzinfo | None:
-    if utc := re.search(r"(?:UTC|GMT)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?", name.upper()):
-        offset = timedelta(hours=int(utc[2] or 0), minutes=int(utc[3] or 0))
-        return fixed_zone(-offset if utc[1] == "-" else offset) if offset else UTC
-    zones = {"CES?T|MES?Z": "Europe/Brussels", "EES?T": "Europe/Athens"}
-    found = [
-        zone for words, zone in zones.items() if re.search(rf"\b({words})\b", loosely(name).upper())
-    ]
-    return ZoneInfo(found[0]) if found else None
+    def _localised(self, clock: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        offsets = self.times.offsets
+        if offsets.isna().all():
+            return zones.localised(clock, self.zone) if self.zone else clock
+        own = (clock - offsets).tz_localize(UTC)
+        if offsets.notna().all():
+            is_one = offsets.nunique() == 1 and offsets[0]
+            return own.tz_convert(timezone(offsets[0].to_pytimedelta())) if is_one else own
+        # Some exports name the offset only around a change of the clocks.
+        own = own.tz_convert(self.zone or UTC)
+        if not self.zone or (own.tz_localize(None) != clock)[offsets.notna()].any():
+            cause = f"that is not {self.zone}'s" if self.zone else "and the others name no zone"
+            raise InputError(
+                f"{self.sheet.path}: column '{self.found.column}': only some stamps have a UTC "
+                f"offset, {cause}; give the option {'written_in' if self.zone else 'timezone'}"
+            )
+        return own.where(offsets.notna(), zones.localised(clock, self.zone))
 
+    def _lengths(self, ends: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+        """Of the intervals that end at these stamps. A file may change its step midway."""
+        known = np.unique(ends.dropna().asi8)
+        if len(known) < 2:
+            if "hour" in words(self.found.names[-1]):
+                return pd.TimedeltaIndex([HOUR] * len(ends))
+            raise InputError(f"{self.sheet.path}: has one stamp, an end, so its start is not known")
+        gaps = pd.Series(np.diff(known))
+        runs = gaps.groupby((gaps != gaps.shift()).cumsum()).transform("size")
+        usual = usual_step(ends).value
+        lengths = gaps.where(runs >= _RUN).bfill().ffill().fillna(usual).clip(upper=gaps)
+        lengths = lengths.to_numpy("i8")[np.maximum(0, known.searchsorted(ends.asi8) - 1)]
+        return pd.to_timedelta(lengths)
 
-def _with_hour_numbers(
-    sheet: Sheet, index: pd.DatetimeIndex, zone: tzinfo | None
-) -> pd.DatetimeIndex:
-    """Dates beside hours 0 to 23, which are clock times, or 1 to 25, which count from midnight."""
-    column = next(filter(None, map(sheet.find, _HOUR_COLUMNS)), None)
-    if column is None or (index != index.normalize()).any() or not index.has_duplicates:
-        return index
-    hours = sheet.numbers(column)
-    for row in np.flatnonzero(~np.isin(hours, range(26))):
-        raise InputError(f"{sheet.place(row, column)}: is not an hour from 0 to 25")
-    if hours.min() == 0:
-        return index + pd.to_timedelta(hours, "h")
-    if hours.max() == 25 and not (zone or index.tz):
-        raise InputError(f"{sheet.path}: a day has 25 hours; give the option timezone")
-    midnights = index.tz_localize(zone) if zone and index.tz is None else index
-    return midnights + pd.to_timedelta(hours - 1, "h")
+    def _sorted(self, index: pd.DatetimeIndex) -> Stamps | str:
+        """Or why it can't be. With no zone, an autumn Sunday's repeated hour is kept twice."""
+        for place in np.flatnonzero(index.isna() & ~self.is_empty[self.rows]):
+            return self._skipped(int(place))
+        rows, index = self.rows[index.notna()], index[index.notna()]
+        if index.is_unique:
+            return Stamps(rows[order := index.argsort()], index[order])
+        count = pd.Series(rows).groupby(index).cumcount().to_numpy()
+        may_repeat = 0
+        if index.tz is None:
+            may_repeat = (index.weekday == 6) & (index.hour < 4) & index.month.isin((3, 4, 10, 11))
+        for place in np.flatnonzero(count > may_repeat):
+            return self._repeated(rows[index == index[place]])
+        order = np.lexsort((index.asi8, count, index.floor("h").asi8))
+        return Stamps(rows[order], index[order])
 
+    def _text(self, row: int) -> str:
+        return " ".join(self.sheet.texts(name)[row] for name in self.found.names)
 
-def _sorted(
-    sheet: Sheet, column: str, rows: np.ndarray, index: pd.DatetimeIndex
-) -> tuple[np.ndarray, pd.DatetimeIndex]:
-    """With no zone, the hour that an autumn Sunday repeats is kept twice, in the file's order."""
-    count = pd.Series(rows).groupby(index).cumcount().to_numpy()
-    is_autumn_night = (index.weekday == 6) & (index.hour < 4) & np.isin(index.month, (3, 4, 10, 11))
-    for row in rows[count > (is_autumn_night if index.tz is None else 0)]:
-        raise InputError(
-            f"{sheet.place(row, column)}: the stamp {sheet.texts(column)[row]} comes twice; "
-            "keep one row for each time, and so one area or product"
+    def _skipped(self, place: int) -> str:
+        row, start = (
+            self.rows[place],
+            f"{self._text(self.rows[place])} does not exist in {self.zone}",
         )
-    order = (
-        np.lexsort((index.asi8, count, index.floor("h").asi8)) if count.any() else index.argsort()
-    )
-    return rows[order], index[order]
+        if self.times.since_midnight[place] >= DAY and self.times.are_numbered:
+            return f"{self.sheet.place(row, self.found.names[-1])}: {start}, whose day is shorter"
+        return (
+            f"{self.sheet.place(row, self.found.column)}: {start}, as the clocks go forward. "
+            f"If the file keeps standard time all year, {self._standard_advice()}"
+        )
 
+    def _standard_advice(self) -> str:
+        name = zones.standard_time(self.zone or UTC, self.clock[0].year)
+        return f'give the option written_in = "{name}"'
 
-def _by_counter(sheet: Sheet) -> np.ndarray:
-    """With no stamps: by the step column, or else as they stand unless a counter runs backwards."""
-    rows = np.arange(len(sheet.lines))
-    column = next(filter(None, map(sheet.find, _COUNTERS)), None)
-    if column is None:
-        return rows
-    if not sheet.is_numeric(column):
-        clock = [
-            dates.parse(f"2000-01-01 {dates.start_of(text)}", True) for text in sheet.texts(column)
+    def _repeated(self, rows: np.ndarray) -> str:
+        sheet, (first, second) = self.sheet, rows[:2]
+        fault = (
+            f"{sheet.place(second, self.found.column)}: the stamp {self._text(second)} comes twice"
+        )
+        labels = [
+            (sheet.is_numeric(name), name, texts[first])
+            for name in sheet.cells
+            if (texts := sheet.texts(name))[first] != texts[second]
+            and len(set(texts)) <= min(len(rows), len(texts) // 2)
+            and len(rows) * self.clock.nunique() < 2 * len(texts)
         ]
-        counts = np.array([time.timestamp() if time else np.nan for time in clock])
-    else:
-        counts = sheet.numbers(column)
-    if loosely(column) == "step" and len(np.unique(counts)) == len(counts):
-        return counts.argsort()
-    return rows[::-1] if len(rows) > 1 and (np.diff(counts) < 0).all() else rows
+        if labels:
+            _, name, value = min(labels, key=lambda label: label[0])
+            key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else f'"{name}"'
+            return f'{fault}; to keep one series, give the option where = {{ {key} = "{value}" }}'
+        if not any(self.found.clocks) and not self.found.counters:
+            return f"{fault}, and no column was understood as the hour or the time of day"
+        if (
+            self.zone
+            and len(rows) == 2
+            and self.times.since_midnight[self.rows == first][0] < 4 * HOUR
+        ):
+            return f"{fault}; if the clocks go back here, they don't in {self.zone}: see written_in"
+        return f"{fault}; keep one row for each time, or pick rows with the option where"
+
+    def _check_zone(self, index: pd.DatetimeIndex) -> None:
+        """No zone is ignored in silence: not the file's, nor the user's."""
+        written_in, offsets = self.options.written_in, self.times.offsets
+        if written_in and str(self.stated) == "UTC":
+            offsets = offsets.fillna(0 * HOUR)
+        if written_in and offsets.notna().all():
+            shown = (self.clock - offsets).tz_localize(UTC).tz_convert(written_in).tz_localize(None)
+            if (shown != self.clock).any():
+                raise InputError(
+                    f"{self.sheet.path}: written_in: is {written_in}, but the file gives its "
+                    "stamps in another zone; leave the option out"
+                )
+        if written_in or offsets.notna().any():
+            return
+        if not self.stated and (name := zones.mentioned_in(self.sheet.notes)):
+            self.doubts.append(
+                f"a note names {name}; if the stamps are in that zone, give the option written_in"
+            )
+        if self.zone and len(index) > 2:
+            # A gap of just the hour that the clocks repeat, on a day that has all 24.
+            gaps = np.flatnonzero(np.diff(index.asi8) == (usual_step(index) + HOUR).value)
+            for before, after in ((index[k], index[k + 1]) for k in gaps[:1000]):
+                if (before - DAY).utcoffset() > (after + HOUR).utcoffset() and self.clock.is_unique:
+                    self.doubts.append(
+                        f"an hour is missing at {after}, on a day that the clocks go back; if the "
+                        f"file keeps standard time all year, {self._standard_advice()}"
+                    )
+
+
+def usual_step(stamps: pd.DatetimeIndex) -> pd.Timedelta:
+    """The commonest distance between neighbours; the shortest of equals."""
+    gaps = np.diff(np.sort(stamps.dropna().asi8))
+    gaps, counts = np.unique(gaps[gaps > 0], return_counts=True)
+    return pd.Timedelta(gaps[counts.argmax()] if len(gaps) else 0)

@@ -1,0 +1,164 @@
+"""Find the table in a file: its header, its rows, and the notes around it."""
+
+import re
+import warnings
+from collections import Counter, deque
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from hubrepro.errors import InputError
+from hubrepro.reading import numbers
+from hubrepro.reading.cells import MAX_ROWS, Cell, Rows, read_rows
+from hubrepro.reading.dates import CLOCK, DATE
+from hubrepro.reading.sheet import Sheet, spread
+
+_UNIT = re.compile(
+    r"[\[(].*[\])]|-|%|°\w|p\.?u\.?|units?|.*\b[kMG]Wh?\b.*|m/s|EUR|USD|h|UTC|GMT|CES?T", re.I
+)
+_SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average|avg|min|max)\b", re.I)
+_MOST_NOTES = 200
+
+
+def read_sheet(
+    path: Path,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    most_rows: int = MAX_ROWS,
+) -> Sheet:
+    if decimal not in (None, ".", ","):
+        raise InputError(f'{path}: decimal: must be "." or ",", not {decimal!r}')
+    rows, separator = read_rows(path, encoding, sheet, most_rows)
+    columns = _value_columns(list(rows.values()))
+    if not columns:
+        raise InputError(f"{path}: {'holds no numbers' if rows else 'the file is empty'}")
+    start = _header_line(rows, columns, path)
+    names = rows[start]
+    header = [f"{cell:g}" if isinstance(cell, float) else cell.lstrip("# ") for cell in names]
+    for name, count in Counter(header).items():
+        if name and count > 1:
+            raise InputError(f"{path}: line {start}: two columns are named '{name}'")
+    body = _body(
+        {line: row for line, row in rows.items() if line > start and row != names}, columns
+    )
+    if not body:
+        raise InputError(f"{path}: holds no numbers below its header, on line {start}")
+    named = max(k for k, name in enumerate(header, 1) if name)
+    _square(body, named, start, path)
+    cells = {
+        name or f"column {k + 1}": list(map(itemgetter(k), body.values()))
+        for k, name in enumerate(header[:named])
+    }
+    around = [rows[line] for line in sorted(rows.keys() - body.keys())[:_MOST_NOTES]]
+    return Sheet(path, cells, list(body), separator, decimal, around)
+
+
+def _square(body: Rows, width: int, header_line: int, path: Path) -> None:
+    """Many programs leave out the empty cells at the end of a row."""
+    if set(map(len, body.values())) == {width}:
+        return
+    short = {line: len(row) for line, row in body.items() if len(row) < width}
+    for line, row in body.items():
+        if any(cell != "" for cell in row[width:]):
+            raise InputError(
+                f"{path}: line {line} has {len(row)} cells, "
+                f"but the header on line {header_line} has {width}"
+            )
+        row += [""] * (width - len(row))
+    lacking = range(min(short.values(), default=width), width)
+    filled = [k for k in lacking if any(row[k] and _is_value(row[k]) for row in body.values())]
+    doubtful = [line for line, length in short.items() if filled and length <= filled[-1]]
+    if doubtful and not path.suffix.lower().startswith(".xls"):
+        line = doubtful[0]
+        fault = f"{path}: line {line} has {short[line]} cells, but the header has {width}"
+        if line == next(reversed(body)):
+            raise InputError(f"{fault}; is the file cut off?")
+        warnings.warn(f"{fault}; the last ones are taken to be missing", stacklevel=2)
+
+
+def _is_value(cell: Cell) -> bool:
+    return bool(numbers.readings(cell) or DATE.match(str(cell)) or CLOCK.match(str(cell)))
+
+
+def _is_text(cell: Cell) -> bool:
+    return not (numbers.is_missing(cell) or _is_value(cell))
+
+
+def _value_columns(rows: list[list[Cell]]) -> list[int]:
+    """The columns that hold numbers or stamps at least as often as text, headers aside."""
+    values: dict[int, int] = {}
+    # A short table may lie among many notes.
+    for sample in (spread(rows), islice(rows, 2000)):
+        for row in sample:
+            kinds = [1 if _is_value(cell) else -(not numbers.is_missing(cell)) for cell in row]
+            if 1 in kinds:
+                for k, kind in enumerate(kinds):
+                    values[k] = values.get(k, 0) + kind
+        if values:
+            break
+    return [k for k, balance in values.items() if balance > 0]
+
+
+def _text_count(row: list[Cell], columns: list[int]) -> int:
+    return sum(_is_text(row[k]) for k in columns if k < len(row))
+
+
+def _is_units(row: list[Cell]) -> bool:
+    return all(cell == "" or (len(str(cell)) < 12 and _UNIT.fullmatch(str(cell))) for cell in row)
+
+
+def _header_line(rows: Rows, columns: list[int], path: Path) -> int:
+    """Of the rows above the data, the one that names the most columns; the lowest of equals."""
+    above: list[int] = []
+    for line, row in rows.items():
+        hours = [next(iter(numbers.readings(cell).values()), None) for cell in row if cell != ""]
+        if len(hours) >= 23 and hours[-23:] == list(np.arange(-22, 1) + (hours[-1] or 0)):
+            raise InputError(
+                f"{path}: line {line}: the hours run across the columns; transpose the table, so "
+                "that it has one row per step"
+            )
+        filled = sum(_is_value(row[k]) for k in columns if k < len(row))
+        if _text_count(row, columns):
+            above.append(line)
+        elif 2 * filled > len(columns):
+            break
+    if not above:
+        raise InputError(f"{path}: has no header; add a first row that names the columns")
+    return max(
+        above, key=lambda line: (not _is_units(rows[line]), _text_count(rows[line], columns), line)
+    )
+
+
+def _body(rows: Rows, columns: list[int]) -> Rows:
+    """Without comments, a row of units at the top, and notes or totals at the foot."""
+    for line in [line for line, row in rows.items() if str(row[0])[:1] == "#"]:
+        if re.match(r"#(\s|$|[a-z])", str(rows[line][0])):
+            del rows[line]
+    lines = deque(rows)
+    while lines and not any(map(_is_value, rows[lines[0]])):
+        # A row of dashes is data that is missing, unless its first cell is blank too.
+        if not _text_count(rows[lines[0]], columns) and rows[lines[0]][0]:
+            break
+        del rows[lines.popleft()]
+    while lines:
+        row = rows[lines[-1]]
+        first = next(cell for cell in row if cell != "")
+        is_note = (
+            _is_text(first)
+            and not any(map(_is_value, row))
+            and (len(columns) > 1 or " " in str(first))
+        )
+        is_label = (
+            len(lines) > 1
+            and str(first).casefold() in ("total", "sum")
+            and first not in rows[lines[-2]]
+        )
+        is_total = is_label or (_SUMMARY.match(str(first)) and _text_count(row, columns))
+        is_stamp = _is_text(first) and str(first).endswith(":") and _text_count(row, columns)
+        if not (is_note or is_total or is_stamp):
+            break
+        del rows[lines.pop()]
+    return rows
