@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
@@ -60,6 +61,24 @@ def without_waste(result: Result, gap: float) -> Result:
     A cap that needs waste doesn't say how to waste, so its dispatch is a solver's whim.
     """
     return solve(result.case, first_stage=result, gap=gap)
+
+
+def buying_early(plan: Result, gap: float) -> Result:
+    """Of the plans that commit and buy as much, and cost no more in any scenario, the earliest.
+
+    A scenario shifts every hour's real-time price alike, so any hour's purchase hedges as well as
+    another's, and a solver's choice of hours is a tie.
+    """
+    lean, run = without_waste(plan, gap), Run(plan.case, gap=gap)
+    model, buy = run.model, run.model.markets["day_ahead"].buy
+    model.as_much = pyo.Constraint(expr=sum(buy[:]) == energy(lean, "markets", "buy", "day_ahead"))
+    model.as_cheap = pyo.Constraint(
+        model.scenarios, rule=lambda m, s: m.cost[s] <= lean.scenario_costs[s] * (1 + 1e-8)
+    )
+    # Roots, so that no two sets of hours weigh the same.
+    model.objective.set_value(sum(t**0.5 * buy[t] for t in model.steps))
+    with run.holding((v, value) for v, value in run.first_stage_of(plan) if v.is_integer()):
+        return run.result(run.optimise())
 
 
 def procurement(results: Mapping[Any, Result], gap: float = GAP) -> pd.DataFrame:
