@@ -110,7 +110,7 @@ SERIES_FILES = {
     "line 3, column 'p': '1e999' is too large a number": "p,q\n1,2\n1e999,2\n",
     "line 3, column 'p': '999": "p,q\n1,2\n" + "9" * 100_000 + ",2\n",
     "is not a table: field larger than field limit (131072)": "p,q\n1,2\n1," + "9" * 140_000,
-    "line 3, column 'time': '9999-12-31 24:00' is not a date": (
+    "line 2, column 'time': '9999-12-31 23:00' is not a date": (
         "time,p\n9999-12-31 23:00,1\n9999-12-31 24:00,1\n"
     ),
     "a stamp or its zone is out of range": "time UTC+99,p\n2024-01-01,1\n2024-01-02,1\n",

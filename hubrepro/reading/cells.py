@@ -9,8 +9,9 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from hubrepro.errors import InputError, suggest
 
@@ -29,6 +30,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+# Titles and notes lie within so many letters of either end of a file, or else none of it is bulk.
+_MARGIN = 8000
 _ODD_SPACES = "\ufeff\u200b" + "".join(
     letter for letter in map(chr, range(0x3001)) if letter.isspace() and letter not in " \n"
 )
@@ -79,11 +82,20 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
 
-def read_rows(path: Path, encoding: str | None, sheet: str | None, most: int) -> tuple[Rows, str]:
-    """At most `most` rows, and the separator between their cells."""
+class Bulk(NamedTuple):
+    """The middle of a long file, by columns, if every line of it is a plain row of one width."""
+
+    lines: range
+    columns: list[list[str]]
+
+
+def read_rows(
+    path: Path, encoding: str | None, sheet: str | None, most: int
+) -> tuple[Rows, Bulk | None, str]:
+    """At most `most` rows, some perhaps in bulk, and the separator between their cells."""
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_rows(data, path, sheet, most), ""
+        return _workbook_rows(data, path, sheet, most), None, ""
     text = decode(data, path, encoding)
     # Blanked rather than removed, to keep the lines' numbers.
     declared = re.match(r'"?sep=(.)"?\n', text)
@@ -93,7 +105,13 @@ def read_rows(path: Path, encoding: str | None, sheet: str | None, most: int) ->
     cells = text.count(separator) if separator.strip(" ") else 0
     _check_size(path, text.count("\n"), cells, MAX_ROWS)
     try:
-        return _collect(_split(text, separator), path, most), separator
+        start, end = text.find("\n", _MARGIN) + 1, text.rfind("\n", 0, -_MARGIN) + 1
+        is_long = 0 < start < end and separator.strip(" ") and text.count("\n") <= most
+        if is_long and (bulk := _bulk(text[:start], text[start:end], separator)):
+            head, tail = _split(text[:start], separator), _split(text[end:], separator)
+            rows = chain(head, ((bulk.lines[-1] + line, row) for line, row in tail))
+            return _collect(rows, path, most), bulk, separator
+        return _collect(_split(text, separator), path, most), None, separator
     except csv.Error as error:
         raise InputError(f"{path}: is not a table: {error}; is a quote left open?") from None
 
@@ -127,15 +145,41 @@ def _tidy(text: str) -> str:
     return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
 
 
+def _is_tidy(text: str, separator: str) -> bool:
+    """Tidying each cell takes longer than all the rest, and few files need it."""
+    if any(letter in text for letter in _ODD_SPACES.replace(separator, "")):
+        return False
+    return not re.search(
+        f' (?:[ \n"{re.escape(separator)}]|$|(?<=[\n"{re.escape(separator)}] ))', text
+    )
+
+
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
     # No cell holds the unit separator, so with it each line is one cell.
     reader = csv.reader(io.StringIO(text), delimiter=separator or "\x1f", skipinitialspace=True)
-    # Tidying each cell takes longer than all the rest, and few files need it.
-    untidy = ["  ", " \n", ' "', '" ', f" {separator}", *_ODD_SPACES.replace(separator, "")]
-    is_tidy, line = not (text.endswith(" ") or any(part in text for part in untidy)), 0
+    is_tidy, line = _is_tidy(text, separator), 0
     for row in reader:
         previous, line = line, reader.line_num
-        yield line, row if is_tidy and line == previous + 1 else list(map(_tidy, row))  # type: ignore[misc]
+        yield line, [*(row if is_tidy and line == previous + 1 else map(_tidy, row))]
+
+
+def _bulk(head: str, text: str, separator: str) -> Bulk | None:
+    width = len(next(csv.reader([text[: text.index("\n")]], delimiter=separator)))
+    first, count, text = head.count("\n") + 1, text.count("\n"), f"\n{text}"
+    if head.count('"') % 2 or not 1 < width <= MAX_COLUMNS or not _is_tidy(text, separator):
+        return None
+    if '"' in text:
+        at_edges = (f'{separator}"', f'"{separator}', '\n"', '"\n')
+        if text.count('"') != sum(map(text.count, at_edges)):
+            return None
+        text = text.replace('"', "")
+    cells = text.replace("\n", f"{separator}\n{separator}").split(separator)[1:-1]
+    # Each line now starts with a cell of its own for the line break.
+    if len(cells) != count * (width + 1) + 1 or cells[:: width + 1].count("\n") != count + 1:
+        return None
+    columns = [cells[k :: width + 1] for k in range(1, width + 1)]
+    is_plain = ("#" not in text or "\n#" not in text) and all(columns[0])
+    return Bulk(range(first, first + count), columns) if is_plain else None
 
 
 def _separator(text: str) -> str:

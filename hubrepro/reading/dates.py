@@ -21,6 +21,8 @@ DATE = re.compile(
 CLOCK = re.compile(r"\d{1,2}(:\d\d| ?[ap]m\b)|[0-2]?\d ?[-–] ?[0-2]?\d$", re.IGNORECASE)
 _INTERVAL = re.compile(r" [-–] | to | bis |(?<=:\d\d)/(?=\d{4}-)|(?<=Z)/")
 _LONGEST = 200
+# Those that pandas can hold.
+_YEARS = range(1678, 2262)
 
 
 def starts_of(texts: list[str]) -> tuple[list[str], bool]:
@@ -43,10 +45,20 @@ def split(texts: list[str]) -> tuple[list[str], list[str]]:
         return [text[:8] for text in texts], clocks
     if not re.search(r"[ T]\d\d?:", texts[0]) or re.search(r"T\d{4}", texts[0]):
         ends = [found.end() if (found := DATE.match(text)) else len(text) for text in texts]
+    elif _is_aligned(texts):
+        end = texts[0].index(":") - 2
+        return [text[:end] for text in texts], [text[end:] for text in texts]
     else:
         ends = [colon - 2 if (colon := text.find(":")) > 1 else len(text) for text in texts]
     pairs = list(zip(texts, ends, strict=True))
     return [text[:end] for text, end in pairs], [text[end:] for text, end in pairs]
+
+
+def _is_aligned(texts: list[str]) -> bool:
+    """Whether all are as long as the first, and have a colon where it does."""
+    joined, period = "\n".join(texts), len(texts[0]) + 1
+    is_even = joined[period - 1 :: period] == "\n" * (len(texts) - 1)
+    return is_even and joined[texts[0].index(":") :: period] == ":" * len(texts)
 
 
 def parse_date(text: str, dayfirst: bool) -> datetime | None:
@@ -59,9 +71,12 @@ def parse_date(text: str, dayfirst: bool) -> datetime | None:
     text = text[match.start("date") :]
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
-            return datetime.fromisoformat(text)
-        found = parser.parse(text, dayfirst=dayfirst and bool(match["either"]), ignoretz=True)
+            found = datetime.fromisoformat(text)
+        else:
+            found = parser.parse(text, dayfirst=dayfirst and bool(match["either"]), ignoretz=True)
     except (ValueError, OverflowError):
+        return None
+    if found.year not in _YEARS:
         return None
     # dateutil swaps day and month when only the other order is a date.
     first = found.day if dayfirst else found.month

@@ -2,7 +2,9 @@
 
 import re
 import warnings
+from bisect import bisect
 from collections import Counter, deque
+from dataclasses import replace
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -11,7 +13,7 @@ import numpy as np
 
 from hubrepro.errors import InputError
 from hubrepro.reading import numbers
-from hubrepro.reading.cells import MAX_ROWS, Cell, Rows, read_rows
+from hubrepro.reading.cells import MAX_ROWS, Bulk, Cell, Rows, read_rows
 from hubrepro.reading.dates import CLOCK, DATE
 from hubrepro.reading.sheet import Sheet, spread
 
@@ -19,6 +21,7 @@ _UNIT = re.compile(
     r"[\[(].*[\])]|-|%|°\w|p\.?u\.?|units?|.*\b[kMG]Wh?\b.*|m/s|EUR|USD|h|UTC|GMT|CES?T", re.I
 )
 _SUMMARY = re.compile(r"(grand )?(total|sum|summe|gesamt|mean|average|avg|min|max)\b", re.I)
+_PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _MOST_NOTES = 200
 
 
@@ -31,8 +34,43 @@ def read_sheet(
 ) -> Sheet:
     if decimal not in (None, ".", ","):
         raise InputError(f'{path}: decimal: must be "." or ",", not {decimal!r}')
-    rows, separator = read_rows(path, encoding, sheet, most_rows)
-    columns = _value_columns(list(rows.values()))
+    rows, bulk, separator = read_rows(path, encoding, sheet, most_rows)
+    if bulk and (found := _with_bulk(Sheet(path, {}, [], separator, decimal), rows, bulk)):
+        return found
+    if bulk:
+        rows = dict(
+            sorted(
+                [
+                    *rows.items(),
+                    *zip(bulk.lines, map(list, zip(*bulk.columns, strict=True)), strict=True),
+                ]
+            )
+        )
+    return _table(Sheet(path, {}, [], separator, decimal), rows)
+
+
+def _with_bulk(blank: Sheet, rows: Rows, bulk: Bulk) -> Sheet | None:
+    """The table of the rows at either end, with the bulk between. None if they can't tell."""
+    try:
+        with warnings.catch_warnings(action="error"):
+            ends = _table(blank, {line: list(row) for line, row in rows.items()})
+    except (InputError, UserWarning):
+        return None
+    middle, header = bisect(ends.lines, bulk.lines[0]), next(iter(ends.cells))
+    is_inside = 0 < middle < len(ends.lines)
+    if not is_inside or len(bulk.columns) != len(ends.cells) or header in bulk.columns[0]:
+        return None
+    cells = {
+        name: [*its[:middle], *more, *its[middle:]]
+        for (name, its), more in zip(ends.cells.items(), bulk.columns, strict=True)
+    }
+    return replace(
+        ends, cells=cells, lines=[*ends.lines[:middle], *bulk.lines, *ends.lines[middle:]]
+    )
+
+
+def _table(blank: Sheet, rows: Rows) -> Sheet:
+    path, columns = blank.path, _value_columns(list(rows.values()))
     if not columns:
         raise InputError(f"{path}: {'holds no numbers' if rows else 'the file is empty'}")
     start = _header_line(rows, columns, path)
@@ -53,7 +91,7 @@ def read_sheet(
         for k, name in enumerate(header[:named])
     }
     around = [rows[line] for line in sorted(rows.keys() - body.keys())[:_MOST_NOTES]]
-    return Sheet(path, cells, list(body), separator, decimal, around)
+    return replace(blank, cells=cells, lines=list(body), notes=around)
 
 
 def _square(body: Rows, width: int, header_line: int, path: Path) -> None:
@@ -80,7 +118,12 @@ def _square(body: Rows, width: int, header_line: int, path: Path) -> None:
 
 
 def _is_value(cell: Cell) -> bool:
-    return bool(numbers.readings(cell) or DATE.match(str(cell)) or CLOCK.match(str(cell)))
+    return bool(
+        _PLAIN.fullmatch(text := str(cell))
+        or DATE.match(text)
+        or numbers.readings(cell)
+        or CLOCK.match(text)
+    )
 
 
 def _is_text(cell: Cell) -> bool:

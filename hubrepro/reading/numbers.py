@@ -1,7 +1,8 @@
 """Numbers as they are written in different countries."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import methodcaller
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def plain(cells: Sequence[Cell]) -> tuple[np.ndarray, str | None] | None:
 
 
 def _floats(cells: Sequence) -> tuple[np.ndarray, str | None]:
-    text = "\n".join(["", *cells, ""])
+    text = "\n" + "\n".join(cells) + "\n"
     if not cells or text.encode().translate(None, b"0123456789.,+-eE\n"):
         raise ValueError
     marks = [mark for mark in ".," if mark in text]
@@ -102,10 +103,12 @@ def _floats(cells: Sequence) -> tuple[np.ndarray, str | None]:
         mark = next((one for one in marks if not _MISFIT[one].search(text)), None)
         if mark is None:
             raise ValueError
-        text = text.replace(",."[mark == ","], "")
-    if marks not in ([], ["."]):
-        cells = text.replace(",", ".").split("\n")[1:-1]
-    values = np.fromiter(map(float, cells), float, len(cells))
+    digits: Iterable[str] = cells
+    if len(marks) == 2:
+        digits = map(methodcaller("replace", "." if mark == "," else ",", ""), digits)
+    if mark == ",":
+        digits = map(methodcaller("replace", ",", "."), digits)
+    values = np.fromiter(map(float, digits), float, len(cells))
     if np.isinf(values).any():
         raise ValueError
     return values, mark

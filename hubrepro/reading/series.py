@@ -88,7 +88,9 @@ def whole(
     dayfirst: bool | None,
 ) -> Ordered:
     """Every numeric column of a sheet."""
-    series = ordered(sheet, numeric_columns(sheet), timezone, written_in, stamps, dayfirst)
+    series = ordered(sheet, numeric_columns(sheet, ()), timezone, written_in, stamps, dayfirst)
+    # Raises any fault, but for one in a column of hours, which may have marks such as "2*".
+    numeric_columns(sheet, set(filter(sheet.is_numeric, sheet.cells)) - set(series.time_columns))
     if series.table.columns.empty:
         raise InputError(
             f"{sheet.path}: no column holds numbers; the columns are {', '.join(sheet.cells)}"
@@ -108,15 +110,15 @@ def _no_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-def numeric_columns(sheet: Sheet, needed: Collection[str] | None = None) -> dict[str, np.ndarray]:
-    """Given `needed`, a fault in any other column only leaves that column out."""
+def numeric_columns(sheet: Sheet, needed: Collection[str]) -> dict[str, np.ndarray]:
+    """A fault in a column that is not `needed` only leaves that column out."""
     columns = {}
     for name in sheet.cells:
-        if name in (needed or ()) or sheet.is_numeric(name):
+        if name in needed or sheet.is_numeric(name):
             try:
                 columns[name] = sheet.numbers(name)
             except InputError:
-                if name in (sheet.cells if needed is None else needed):
+                if name in needed:
                     raise
     return columns
 

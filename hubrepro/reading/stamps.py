@@ -153,7 +153,7 @@ class _Reader:
         gaps = pd.Series(np.diff(known))
         runs = gaps.groupby((gaps != gaps.shift()).cumsum()).transform("size")
         usual = usual_step(ends).value
-        lengths = gaps.where(runs >= _RUN).bfill().ffill().fillna(usual).clip(upper=gaps)
+        lengths = gaps.where(runs >= _RUN).ffill().bfill().fillna(usual).clip(upper=gaps)
         lengths = lengths.to_numpy("i8")[np.maximum(0, known.searchsorted(ends.asi8) - 1)]
         return pd.to_timedelta(lengths)
 

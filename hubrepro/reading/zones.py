@@ -64,7 +64,7 @@ def zone_in(text: str, users_zone: tzinfo | None) -> tzinfo | None:
         with suppress(KeyError, ValueError, OSError):
             return ZoneInfo(name[0])
     words = text.replace("_", " ").upper()
-    utc = re.search(r"(?:UTC|GMT)(?: ?([-+])([01]?\d)(?::?([0-5]\d))?|(?!/BST))", words)
+    utc = re.search(r"(?:UTC|GMT)(?: ?([-+])(\d\d?)(?::?(\d\d)|(?!\d))|(?!/BST))", words)
     if utc:
         offset = timedelta(hours=int(utc[2] or 0), minutes=int(utc[3] or 0))
         return timezone(-offset if utc[1] == "-" else offset) if offset else UTC
@@ -116,10 +116,9 @@ def localised(clock: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
     """
     midnights = clock.normalize()
     codes, days = pd.factorize(midnights)
-    start, end = (
-        (days + pd.Timedelta(days=more)).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        for more in (0, 1)
-    )
+    edges = days.union(days + pd.Timedelta(days=1)).unique()
+    placed = edges.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    start, end = (placed[edges.get_indexer(days + pd.Timedelta(days=more))] for more in (0, 1))
     instants = start.asi8[codes] + (clock.asi8 - midnights.asi8)
     changing = (end - start != pd.Timedelta(days=1))[codes]
     rest = clock[changing]
