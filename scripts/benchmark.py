@@ -27,6 +27,7 @@ from hubrepro.papers.microgrid import study
 from hubrepro.report.benchmark import RECORD, machine, recorded
 from scripts import pypsa_plant
 from scripts.fresh_processes import Figures, hybrid_hub, long_horizon, peak_megabytes, start_up
+from scripts.reading_speed import reading
 
 GAP = 1e-4
 
@@ -179,7 +180,7 @@ def main() -> None:
         "versions": {name: version(name) for name in ("highspy", "pyomo", "pypsa")},
     }
     measures = one_day, fifty_days, held_samples, scaling, sample_memory, decomposition
-    for measure in (long_horizon, hybrid_hub, start_up, *measures):
+    for measure in (long_horizon, hybrid_hub, start_up, reading, *measures):
         if measure.__name__ in (sys.argv[1:] or [measure.__name__]):
             text = json.dumps(measure())
             record[measure.__name__] = json.loads(

@@ -97,6 +97,14 @@ def speed_tables() -> str:
                 ("memory", "megabytes", "MB"),
             )
         ),
+        *(
+            (f"Reading {work}, {form} stamps", its[ours], its[other], name, "s", goal)
+            for form, its in zip(("ISO", "European"), found["reading"].values(), strict=True)
+            for work, ours, other, name, goal in (
+                ("a year of quarter-hours", "ours", "pandas", "pandas", 5),
+                ("ten times the rows", "tenfold", "ours", "one year", 12),
+            )
+        ),
         ("25,000 samples: memory", memory["25000"], memory["2500"], "2,500 samples", "MB", 1.5),
     ]
     rows = [
