@@ -18,7 +18,8 @@ class Optimum:
     def gap(self) -> float:
         distance = self.value - self.bound
         # Solvers work to 1e-6, and CBC prints eight digits: any less than that is no distance.
-        if distance <= max(1e-6, 1e-7 * abs(self.value)):
+        # HiGHS may stop at just that distance, plus its rounding.
+        if distance <= max(1.001e-6, 1e-7 * abs(self.value)):
             return 0.0
         return distance / abs(self.value) if self.value else math.inf
 
