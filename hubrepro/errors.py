@@ -1,5 +1,6 @@
 """The errors that hubrepro raises, each with the command line's exit status."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
@@ -23,7 +24,9 @@ class InputError(HubError, ValueError):
 
     def __str__(self) -> str:
         # A message quotes the input, where a name or a cell may be of any length.
-        lines = super().__str__().split("\n")
+        text = super().__str__()
+        # It looks like a space, so two names that differ only there would look the same.
+        lines = re.sub(r"\xa0|\u202f|\\xa0|\\u202f", "<no-break space>", text).split("\n")
         return "\n".join(
             line if len(line) < 2000 else f"{line[:1000]} ... {line[-500:]}" for line in lines
         )

@@ -20,7 +20,7 @@ from hubrepro.case.components import (
     Storage,
     Unit,
 )
-from hubrepro.case.fields import Name, Positive, Profile, Table, brief
+from hubrepro.case.fields import DRIVERS, Name, Positive, Profile, Table, brief, in_quotes, varies
 from hubrepro.errors import InputError, suggest
 
 FORMAT = 1
@@ -71,7 +71,8 @@ class Layout(Table):
         """Each profile as written, with its key: (kind, name, field)."""
         for kind, name, component in self.components():
             for field in component.profile_fields:
-                if (profile := getattr(component, field)) is not None:
+                profile = getattr(component, field)
+                if varies(profile) or (field in DRIVERS and profile is not None):
                     yield (kind, name, field), profile
 
     @property
@@ -182,4 +183,5 @@ def explain(fault: Mapping[str, Any], table: type[Table] | None = None) -> str:
             cause = f"must be a finite number, not {given}"
         case _:
             cause = f"{fault['msg'].removeprefix('Input ')}, not {given}"
+            cause += in_quotes(fault["input"]) * fault["type"].endswith("_type")
     return f"{place}: {cause}"

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -42,4 +43,18 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{path}: lists or tables are nested too deeply") from None
     except (ValueError, OverflowError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}") from None
+        cause = _pasted(bare, str(error))
+        raise InputError(f"{path}: not valid TOML: {error}{cause}") from None
+
+
+def _pasted(bare: str, fault: str) -> str:
+    """Text from a web page or a word processor has letters that look right, and are not."""
+    place = re.search(r"at line (\d+)", fault)
+    line = (
+        bare.rstrip("\n").split("\n")[int(place[1]) - 1 :][:1] if place else bare.split("\n")[-1:]
+    )
+    for letter in "".join(line):
+        if letter in "“”‘’−–" or (ord(letter) > 127 and unicodedata.category(letter)[0] in "ZC"):
+            name = unicodedata.name(letter, "control character").lower()
+            return f"; the line has a {name} (U+{ord(letter):04X}), so type it again by hand"
+    return ""
