@@ -52,7 +52,8 @@ def network(case: Case) -> Any:
         ramp_limit_start_up=units.startup_limit / size,
         ramp_limit_shut_down=units.shutdown_limit / size,
     )
-    market, store = case.markets["market"], case.storages["store"]
+    market = case.markets["market"]
+    store: Any = case.storages["store"]  # Its limits are numbers here, not profiles.
     net.add("Generator", "market", bus="plant", p_nom=market.max_sell, p_min_pu=-1)
     net.add(
         "StorageUnit",

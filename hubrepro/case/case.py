@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 from pydantic import ConfigDict
 
-from hubrepro.case.fields import Column, Profile, Table
+from hubrepro.case.fields import POSITIVE, SIGNED, Column, Profile, Table, in_quotes
 from hubrepro.case.scenario_set import MAX_VALUES, Scenarios, read_only, single_scenario
 from hubrepro.case.schema import KINDS, MAX_STEPS, Layout, parse_layout
+from hubrepro.case.traps import warn_of_traps
 from hubrepro.errors import InputError, suggest
 
 ProfileKey = tuple[str, str, str]
@@ -49,7 +50,9 @@ class Case(Layout):
             values = _resolve(profile, columns, place)
             if (total := total + values.size) > MAX_VALUES:
                 raise InputError(f"{place}: the profiles pass the limit of {MAX_VALUES:,} values")
-            _check_values(np.atleast_2d(values), key[0] == "markets", scenarios, place)
+            _check_values(np.atleast_2d(values), key[2], scenarios, place)
+            if key[2] == "max_output":
+                _check_curve_reaches(layout, key[1], values.max(), place)
             profiles[key] = np.broadcast_to(values, (len(scenarios), layout.steps))
         steps = pd.RangeIndex(1, layout.steps + 1, name="step")
         return cls.model_construct(
@@ -59,6 +62,10 @@ class Case(Layout):
             scenarios=scenarios,
             profiles=profiles,
         )
+
+    def _values(self, kind: str, name: str, field: str) -> Any:
+        """A field's array if it is a profile, and otherwise its number, or None."""
+        return self.profiles.get((kind, name, field), getattr(getattr(self, kind)[name], field))
 
     def edit(self, **changes: Any) -> Self:
         """A copy with some keys changed, given as they nest in the case file.
@@ -95,6 +102,7 @@ class Case(Layout):
             return merged
 
         layout = parse_layout(merge(content, changes, ()), f"{self.source} (edited)")
+        warn_of_traps(layout, f"{self.source} (edited)", self)
         scenarios = Scenarios(columns, self.scenarios.probabilities)
         return self.assemble(layout, self.series, scenarios, self.source)
 
@@ -136,20 +144,32 @@ def _resolve(profile: Profile, columns: Mapping[str, np.ndarray], place: str) ->
     if not isinstance(profile, Column):
         return read_only(profile)
     if profile.column not in columns:
+        hint = in_quotes(profile.column) or f"; {suggest(profile.column, columns)}"
         raise InputError(
-            f"{place}: neither the series nor the scenarios have a column '{profile.column}'; "
-            f"{suggest(profile.column, columns)}"
+            f"{place}: neither the series nor the scenarios have a column '{profile.column}'{hint}"
         )
     with np.errstate(over="ignore", invalid="ignore"):  # The caller names the step.
-        return read_only(columns[profile.column] * profile.scale)
+        values = columns[profile.column] * profile.scale + profile.offset
+    # Where the offset cancels the rest, rounding must not leave a power just below 0.
+    return read_only(np.where(np.abs(values) < 1e-14 * abs(profile.offset), 0, values))
 
 
-def _check_values(values: np.ndarray, is_price: bool, scenarios: Scenarios, place: str) -> None:
-    wrong = ~np.isfinite(values) if is_price else ~(np.isfinite(values) & (values >= 0))
-    if wrong.any():
-        row, step = np.argwhere(wrong)[0]
+def _check_values(values: np.ndarray, field: str, scenarios: Scenarios, place: str) -> None:
+    is_right: Any
+    is_right, rule = values >= 0, ", 0 or more"
+    if field in SIGNED or field in POSITIVE:
+        is_right, rule = (values > 0, " above 0") if field in POSITIVE else (np.True_, "")
+    for row, step in np.argwhere(~(np.isfinite(values) & is_right))[:1]:
         scenario = f", scenario {scenarios.names[row]}" if len(scenarios) > 1 else ""
+        if field == "demand" and values[row, step] < 0:
+            rule += "; write a net injection as a renewable with curtailable = false"
         raise InputError(
             f"{place}: is {values[row, step]:g} in step {step + 1}{scenario}; it must be a finite "
-            f"number{'' if is_price else ', 0 or more'}"
+            f"number{rule}"
         )
+
+
+def _check_curve_reaches(layout: Layout, name: str, highest: float, place: str) -> None:
+    unit = layout.units[name]
+    if unit.cost_curve and (end := unit.cost_curve[-1][0]) < min(highest, unit.output_range[1]):
+        raise InputError(f"{place}: reaches {highest:g}, but cost_curve ends at output {end:g}")

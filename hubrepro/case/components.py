@@ -6,7 +6,20 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from hubrepro.case.fields import Flag, Name, NonNegative, Number, Positive, Profile, Share, Table
+from hubrepro.case.fields import (
+    Cost,
+    Flag,
+    Limit,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Profile,
+    Ratio,
+    Share,
+    Table,
+    varies,
+)
 
 MAX_CORNERS = 1_000
 _POINTS = Field(min_length=1, fail_fast=True)
@@ -35,12 +48,13 @@ class AtNode(Component):
 
 
 class Market(AtNode):
-    profile_fields = ("buy_price", "sell_price")
+    profile_fields = ("buy_price", "sell_price", "max_buy", "max_sell")
 
     buy_price: Profile | None = None
     sell_price: Profile | None = None
-    max_buy: NonNegative | None = None
-    max_sell: NonNegative | None = None
+    max_buy: Limit | None = None
+    max_sell: Limit | None = None
+    peak_price: NonNegative | None = None
     day_ahead: Flag = False
 
     @model_validator(mode="after")
@@ -49,6 +63,8 @@ class Market(AtNode):
             raise ValueError("a market needs buy_price, sell_price or both")
         if self.is_two_way and (self.max_buy is None or self.max_sell is None):
             raise ValueError("a market that both buys and sells needs max_buy and max_sell")
+        if self.peak_price is not None and self.buy_price is None:
+            raise ValueError("peak_price is paid on purchases, so it needs buy_price")
         return self
 
     @property
@@ -68,6 +84,7 @@ class Renewable(AtNode):
 
     available: Profile
     marginal_cost: Number = 0.0
+    curtailable: Flag = True
 
 
 class ShiftableLoad(AtNode):
@@ -95,12 +112,15 @@ class Line(Component):
 
 
 class Storage(AtNode):
+    profile_fields = ("max_charge", "max_discharge")
+
     capacity: NonNegative
-    max_charge: NonNegative
-    max_discharge: NonNegative
+    max_charge: Limit
+    max_discharge: Limit
     min_level: NonNegative = 0.0
     initial_level: NonNegative | None = None
     final_level: NonNegative | None = None
+    cyclic: Flag = False
     charge_efficiency: Share = 1.0
     discharge_efficiency: Share = 1.0
     hourly_retention: Share = 1.0
@@ -110,6 +130,10 @@ class Storage(AtNode):
     def _check(self) -> Self:
         for field in ("min_level", "initial_level", "final_level"):
             level = getattr(self, field)
+            if level is not None and self.cyclic and field != "min_level":
+                raise ValueError(
+                    f"a cyclic store chooses its own {field}; leave out one of the two"
+                )
             if level is not None and level > self.capacity:
                 raise ValueError(f"{field} {level:g} exceeds capacity {self.capacity:g}")
         if self.level_at_start < self.min_level:
@@ -128,15 +152,17 @@ class Storage(AtNode):
 
 
 class Unit(AtNode):
-    max_output: NonNegative | None = None
+    profile_fields = ("max_output", "efficiency", "marginal_cost")
+
+    max_output: Limit | None = None
     min_output: NonNegative = 0.0
     input_node: Name | None = None
-    efficiency: Positive | None = None
+    efficiency: Ratio | None = None
     total_efficiency: Positive | None = None
     heat_node: Name | None = None
     heat_ratio: NonNegative | None = None
     region: Annotated[tuple[tuple[NonNegative, NonNegative], ...], _POINTS] | None = None
-    marginal_cost: Number = 0.0
+    marginal_cost: Cost = 0.0
     no_load_cost: Number = 0.0
     startup_cost: Number = 0.0
     shutdown_cost: Number = 0.0
@@ -168,7 +194,8 @@ class Unit(AtNode):
                 f"initial_output {self.initial_output:g} is neither 0 nor from {low:g} to {high:g}"
             )
         if self.cost_curve:
-            _check_curve(self.cost_curve, low, high)
+            # Against a profile, the curve's end is checked once the values are known.
+            _check_curve(self.cost_curve, low, low if varies(self.max_output) else high)
         if self.must_run and not self.initial_output:
             self._check_start(low)
         return self
@@ -190,8 +217,9 @@ class Unit(AtNode):
 
     @property
     def output_range(self) -> tuple[float, float]:
-        """The least and the most output when on."""
-        lows, highs = [self.min_output], [] if self.max_output is None else [self.max_output]
+        """The least and the most output when on, leaving aside a `max_output` that is a profile."""
+        lows = [self.min_output]
+        highs = [self.max_output if isinstance(self.max_output, int | float) else math.inf]
         if self.region:
             lows.append(min(output for output, _ in self.region))
             highs.append(max(output for output, _ in self.region))

@@ -1,12 +1,14 @@
 """The kinds of value that a case file holds."""
 
 import math
+import re
 import reprlib
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, TypeAdapter
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 NonNegative = Annotated[Number, Field(ge=0)]
@@ -24,10 +26,11 @@ class Table(BaseModel):
 
 @dataclass(frozen=True)
 class Column:
-    """A profile that is a column of the series or of the scenarios, times a factor."""
+    """A profile that is a column of the series or of the scenarios: scale × column + offset."""
 
     column: str
     scale: float = 1.0
+    offset: float = 0.0
 
 
 class _Brief(reprlib.Repr):
@@ -41,6 +44,16 @@ def brief(value: Any) -> str:
     return _Brief().repr(value)
 
 
+def in_quotes(value: Any) -> str:
+    """The end of a message, for text that was meant as a number or a flag."""
+    if isinstance(value, str) and re.fullmatch(
+        r" ?([-+]?[\d_.,]*\d(e[-+]?\d+)?|true|false) ?", value
+    ):
+        what = "true or false" if value.strip().isalpha() else "a number"
+        return f"; that is {what} in quotes, which make it text, so leave them out"
+    return ""
+
+
 def is_finite(value: Any) -> bool:
     """Whether it is a number that a float can hold."""
     try:
@@ -51,7 +64,7 @@ def is_finite(value: Any) -> bool:
 
 def _finite(value: Any, what: str) -> float:
     if not is_finite(value):
-        raise ValueError(f"{what} must be a finite number, not {brief(value)}")
+        raise ValueError(f"{what} must be a finite number, not {brief(value)}{in_quotes(value)}")
     return float(value)
 
 
@@ -61,12 +74,38 @@ def _profile(value: Any) -> float | tuple[float, ...] | Column:
     if isinstance(value, str):
         return Column(value)
     if isinstance(value, dict):
-        if not isinstance(value.get("column"), str) or set(value) - {"column", "scale"}:
-            raise ValueError('a scaled column is written { column = "name", scale = 1.5 }')
-        return Column(value["column"], _finite(value.get("scale", 1.0), "scale"))
+        if not isinstance(value.get("column"), str) or set(value) - {"column", "scale", "offset"}:
+            raise ValueError(
+                'a scaled column is written { column = "name", scale = 1.5, offset = 10 }'
+            )
+        scale, offset = value.get("scale", 1.0), value.get("offset", 0.0)
+        return Column(value["column"], _finite(scale, "scale"), _finite(offset, "offset"))
     if isinstance(value, list | tuple):
         return tuple(_finite(item, f"step {step}") for step, item in enumerate(value, 1))
     return _finite(value, "a profile that is no list or column")
 
 
-Profile = Annotated[float | tuple[float, ...] | Column, PlainValidator(_profile)]
+def _number_or_profile(number: TypeAdapter, value: Any) -> Any:
+    is_profile = isinstance(value, Column | str | dict | list | tuple)
+    return _profile(value) if is_profile else number.validate_python(value)
+
+
+def _or_profile(number: Any) -> PlainValidator:
+    return PlainValidator(partial(_number_or_profile, TypeAdapter(number)))
+
+
+Values = float | tuple[float, ...] | Column
+Profile = Annotated[Values, PlainValidator(_profile)]
+Limit = Annotated[Values, _or_profile(NonNegative)]
+Ratio = Annotated[Values, _or_profile(Positive)]
+Cost = Annotated[Values, _or_profile(Number)]
+
+# What the methods take as uncertain. These are profiles even when written as one number, so that a
+# built model can take new values. Any other field is one only if it is a list or a column.
+DRIVERS = ("buy_price", "sell_price", "demand", "available")
+# Every other profile is 0 or more.
+SIGNED, POSITIVE = ("buy_price", "sell_price", "marginal_cost"), ("efficiency",)
+
+
+def varies(value: Any) -> bool:
+    return isinstance(value, tuple | Column)

@@ -53,8 +53,8 @@ def _extreme_numbers(case: Case, options: Mapping[str, Any]) -> Iterator[tuple[s
                 numbers.append((f"{kind}.{name}.{field}", field, value))
     for place, field, value in numbers:
         if np.asarray(value).dtype == float:
-            size = np.abs(value).max()
-            if (size >= HUGE and field not in _HARMLESS) or (
-                size <= 1 / HUGE and field in _DIVISORS
-            ):
-                yield place, size
+            sizes = np.abs(value)
+            if sizes.max() >= HUGE and field not in _HARMLESS:
+                yield place, sizes.max()
+            if sizes.min() <= 1 / HUGE and field in _DIVISORS:
+                yield place, sizes.min()

@@ -64,16 +64,8 @@ def assemble(case: Case, *, elastic: bool = False) -> Ledger:
         expr=sum(float(p) * model.cost[s] for s, p in case.scenarios.probabilities.items())
     )
     model.objective = pyo.Objective(expr=model.expected_cost)
-    set_profiles(model, case)
+    ledger.set_profiles(case)
     return ledger
-
-
-def set_profiles(model: Block, case: Case) -> None:
-    """Write a case's prices, demands and availabilities into a model of the same structure."""
-    for (kind, name, field), values in case.profiles.items():
-        parameters = model.component(kind)[name].component(field).values()
-        for parameter, value in zip(parameters, values.ravel().tolist(), strict=True):
-            parameter.set_value(value)
 
 
 def second_stage(model: Block) -> dict[str, list[Any]]:

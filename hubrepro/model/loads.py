@@ -13,13 +13,13 @@ from hubrepro.model.ledger import Block, Ledger, at
 
 
 def add(block: Block, load: Load, ledger: Ledger) -> None:
-    block.demand = ledger.profile()
+    demand = ledger.given(block, "demand")
     block.scale = pyo.Expression(expr=1)
-    ledger.inject(load.node, lambda s, t: -block.demand[s, t] * block.scale)
+    ledger.inject(load.node, lambda s, t: -demand(s, t) * block.scale)
     if load.lost_load_cost is not None:
         block.shed = pyo.Var(*ledger.grid, bounds=(0, None))
         block.shed_limit = pyo.Constraint(
-            *ledger.grid, rule=lambda b, s, t: b.shed[s, t] <= b.demand[s, t] * b.scale
+            *ledger.grid, rule=lambda b, s, t: b.shed[s, t] <= demand(s, t) * b.scale
         )
         ledger.inject(load.node, at(block.shed))
         ledger.pay(load.lost_load_cost, at(block.shed))

@@ -19,21 +19,27 @@ class Mode:
     binary: str
     first: Any
     second: Any
-    limits: tuple[float, float]
+    # Each is a function of scenario and step.
+    limits: tuple[Any, Any]
 
     def add(self, block: Any, index: Iterable[Any] | None = None) -> None:
         """Add the binaries and their constraints to a block, for some of the flows' indices."""
         index = self.first.index_set() if index is None else index
+        any_scenario = self.first.model().scenarios.first()
+
+        def limit(side: int, i: tuple) -> Any:
+            return self.limits[side](*(any_scenario, *i)[-2:])
+
         binary = pyo.Var(index, within=pyo.Binary)
         block.add_component(self.binary, binary)
         block.add_component(
             f"{self.first.local_name}_mode",
-            pyo.Constraint(index, rule=lambda _, *i: self.first[i] <= self.limits[0] * binary[i]),
+            pyo.Constraint(index, rule=lambda _, *i: self.first[i] <= limit(0, i) * binary[i]),
         )
         block.add_component(
             f"{self.second.local_name}_mode",
             pyo.Constraint(
-                index, rule=lambda _, *i: self.second[i] <= self.limits[1] * (1 - binary[i])
+                index, rule=lambda _, *i: self.second[i] <= limit(1, i) * (1 - binary[i])
             ),
         )
         for i, variable in binary.items():

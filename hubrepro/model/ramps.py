@@ -12,17 +12,28 @@ on[t] - start[t] is 1 just when the unit is on in both steps. Step 0 is the init
 
 from typing import Any
 
-import pyomo.environ as pyo
-
 from hubrepro.case.components import Unit
-from hubrepro.model.ledger import Block, Ledger
+from hubrepro.case.fields import varies
+from hubrepro.model.ledger import Block, Ledger, Term
+
+
+def most_output(block: Block, unit: Unit, ledger: Ledger) -> Term:
+    """`high`, by scenario and step."""
+    high = unit.output_range[1]
+    if not varies(unit.max_output):
+        return lambda s, t: high
+    given = ledger.given(block, "max_output")
+    return lambda s, t: given(s, t) if t else unit.initial_output
 
 
 def add(block: Block, unit: Unit, ledger: Ledger) -> None:
-    low, high = unit.output_range
+    (low, highest), high = unit.output_range, most_output(block, unit, ledger)
     hours, output, on = ledger.case.step_hours, block.output, block.on
-    at_start = high if unit.startup_limit is None else min(high, unit.startup_limit)
-    at_stop = high if unit.shutdown_limit is None else min(high, unit.shutdown_limit)
+    # A limit that no output can reach counts as none.
+    startup, shutdown = (
+        limit if limit is not None and limit < highest else None
+        for limit in (unit.startup_limit, unit.shutdown_limit)
+    )
 
     def previous(s: str, t: int) -> Any:
         return output[s, t - 1] if t > 1 else unit.initial_output
@@ -35,6 +46,7 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
 
         @block.Constraint(*ledger.grid)
         def ramp_up(b: Block, s: str, t: int) -> object:
+            at_start = high(s, t) if startup is None else startup
             allowed = rise * staying_on(t) + at_start * b.start[t] - low * b.stop[t]
             return output[s, t] - previous(s, t) <= allowed
 
@@ -43,17 +55,20 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
 
         @block.Constraint(*ledger.grid)
         def ramp_down(b: Block, s: str, t: int) -> object:
+            at_stop = high(s, t - 1) if shutdown is None else shutdown
             allowed = fall * staying_on(t) + at_stop * b.stop[t] - low * b.start[t]
             return previous(s, t) - output[s, t] <= allowed
 
-    if at_start < high:
-        block.startup_limit = pyo.Constraint(
-            *ledger.grid,
-            rule=lambda b, s, t: output[s, t] <= high * on[t] - (high - at_start) * b.start[t],
-        )
-    if at_stop < high:
+    if startup is not None:
+
+        @block.Constraint(*ledger.grid)
+        def startup_limit(b: Block, s: str, t: int) -> object:
+            most = high(s, t)
+            return output[s, t] <= most * on[t] - (most - startup) * b.start[t]
+
+    if shutdown is not None:
 
         @block.Constraint(*ledger.grid)
         def shutdown_limit(b: Block, s: str, t: int) -> object:
-            was_on = on[t - 1] if t > 1 else int(unit.initial_output > 0)
-            return previous(s, t) <= high * was_on - (high - at_stop) * b.stop[t]
+            most, was_on = high(s, t - 1), on[t - 1] if t > 1 else int(unit.initial_output > 0)
+            return previous(s, t) <= most * was_on - (most - shutdown) * b.stop[t]

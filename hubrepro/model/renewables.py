@@ -1,6 +1,6 @@
 """A renewable gives up to what is available; the rest is curtailed.
 
-    availability   0 <= output <= scale * available
+    availability   0 <= output <= scale * available        an equation, unless it is curtailable
     cost           step_hours * marginal_cost * output
 
 `scale` is 1. A method may put an expression in its place, to make the availability a decision.
@@ -13,11 +13,14 @@ from hubrepro.model.ledger import Block, Ledger, at
 
 
 def add(block: Block, renewable: Renewable, ledger: Ledger) -> None:
-    block.available = ledger.profile()
+    available = ledger.given(block, "available")
     block.scale = pyo.Expression(expr=1)
     block.output = pyo.Var(*ledger.grid, bounds=(0, None))
-    block.availability = pyo.Constraint(
-        *ledger.grid, rule=lambda b, s, t: b.output[s, t] <= b.available[s, t] * b.scale
-    )
+
+    @block.Constraint(*ledger.grid)
+    def availability(b: Block, s: str, t: int) -> object:
+        most = available(s, t) * b.scale
+        return b.output[s, t] <= most if renewable.curtailable else b.output[s, t] == most
+
     ledger.inject(renewable.node, at(block.output))
     ledger.pay(renewable.marginal_cost, at(block.output))

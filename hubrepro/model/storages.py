@@ -3,7 +3,7 @@
     bounds           min_level <= level <= capacity
     inventory        level[t] = hourly_retention^step_hours * level[t-1] + step_hours *
                                 (charge_efficiency * charge - discharge / discharge_efficiency)
-    final            level[last step] >= final_level
+    final            level[last step] >= final_level; in a cyclic store, level[0] is level[last]
     charge_mode      charge    <= max_charge    * charging
     discharge_mode   discharge <= max_discharge * (1 - charging)
     cost             step_hours * discharge_cost * discharge
@@ -12,6 +12,8 @@ Without the binary `charging`, a full store would burn energy in its own losses 
 price is negative. See modes.py for it.
 """
 
+from typing import Any
+
 import pyomo.environ as pyo
 
 from hubrepro.case.components import Storage
@@ -19,25 +21,28 @@ from hubrepro.model.ledger import Block, Ledger, at
 
 
 def add(block: Block, store: Storage, ledger: Ledger) -> None:
-    grid, hours = ledger.grid, ledger.case.step_hours
-    block.charge = pyo.Var(*grid, bounds=(0, store.max_charge))
-    block.discharge = pyo.Var(*grid, bounds=(0, store.max_discharge))
+    grid, hours, last = ledger.grid, ledger.case.step_hours, ledger.case.steps
+    block.charge = ledger.flow(block, "max_charge")
+    block.discharge = ledger.flow(block, "max_discharge")
     block.level = pyo.Var(*grid, bounds=(store.min_level, store.capacity))
-    limits = store.max_charge, store.max_discharge
-    ledger.one_way("charging", block.charge, block.discharge, limits)
+    ledger.one_way("charging", block.charge, block.discharge, ("max_charge", "max_discharge"))
+
+    def before(s: str, t: int) -> Any:
+        if t > 1:
+            return block.level[s, t - 1]
+        return block.level[s, last] if store.cyclic else store.level_at_start
 
     @block.Constraint(*grid)
     def inventory(b: Block, s: str, t: int) -> object:
-        previous = b.level[s, t - 1] if t > 1 else store.level_at_start
         return b.level[s, t] == (
-            store.hourly_retention**hours * previous
+            store.hourly_retention**hours * before(s, t)
             + hours * store.charge_efficiency * b.charge[s, t]
             - hours / store.discharge_efficiency * b.discharge[s, t]
         )
 
     block.final = pyo.Constraint(
         ledger.model.scenarios,
-        rule=lambda b, s: b.level[s, ledger.case.steps] >= store.least_level_at_end,
+        rule=lambda b, s: b.level[s, last] >= store.least_level_at_end,
     )
     ledger.inject(store.node, lambda s, t: block.discharge[s, t] - block.charge[s, t])
     ledger.pay(store.discharge_cost, at(block.discharge))

@@ -11,18 +11,18 @@
     cost             step_hours * (marginal_cost * output + the curve's first cost * on
                                    + sum of the slope of piece k * segment[k])
 
-The curve is convex, so an objective that rises with cost fills its cheapest pieces first.
-One that gains by waste needs `order_cost_curves`, and one that is indifferent `fill_cost_curves`.
+The curve is convex, so an objective that rises with cost fills its cheapest pieces first; see
+slack.py for others. Where a profile puts `high` below `low`, the unit can only be off.
 See commitment.py for on and off, and ramps.py for the limits between steps. A unit with no reason
 to be off is simply on, until the model is completed.
 """
 
-from collections import defaultdict
 from itertools import pairwise
 
 import pyomo.environ as pyo
 
 from hubrepro.case.components import Unit
+from hubrepro.case.fields import varies
 from hubrepro.model import commitment, ramps
 from hubrepro.model.ledger import Block, Ledger, at
 
@@ -31,7 +31,10 @@ Points = tuple[tuple[float, float], ...]
 
 def add(block: Block, unit: Unit, ledger: Ledger) -> None:
     block.on = pyo.Var(ledger.model.steps, within=pyo.Binary)
-    block.output = pyo.Var(*ledger.grid, bounds=(0, unit.output_range[1]))
+    if varies(unit.max_output):
+        block.output = ledger.flow(block, "max_output")
+    else:
+        block.output = pyo.Var(*ledger.grid, bounds=(0, unit.output_range[1]))
     if commitment.is_free(unit):
         block.on.fix(1)
         ledger.free_states.append(block.on)
@@ -39,7 +42,9 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
     else:
         _add_commitment(block, unit, ledger)
     ledger.inject(unit.node, at(block.output))
-    ledger.pay(unit.marginal_cost, at(block.output))
+    if unit.marginal_cost:
+        cost = ledger.given(block, "marginal_cost")
+        ledger.pay(1, lambda s, t: cost(s, t) * block.output[s, t])
     if unit.cost_curve:
         _add_cost_curve(block, unit.cost_curve, ledger)
     if unit.heat_node:
@@ -51,11 +56,12 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
             )
         ledger.inject(unit.heat_node, at(block.heat))
     if unit.input_node:
+        efficiency = ledger.given(block, "efficiency")
 
         @block.Expression(*ledger.grid)
         def input(b: Block, s: str, t: int) -> object:
             if unit.efficiency:
-                return b.output[s, t] / unit.efficiency
+                return b.output[s, t] / efficiency(s, t)
             heat = b.heat[s, t] if unit.heat_node else 0
             return (b.output[s, t] + heat) / unit.total_efficiency
 
@@ -63,10 +69,10 @@ def add(block: Block, unit: Unit, ledger: Ledger) -> None:
 
 
 def _add_commitment(block: Block, unit: Unit, ledger: Ledger) -> None:
-    low, high = unit.output_range
+    low, high = unit.output_range[0], ramps.most_output(block, unit, ledger)
     commitment.add(block, unit, ledger)
     block.max_output = pyo.Constraint(
-        *ledger.grid, rule=lambda b, s, t: b.output[s, t] <= high * b.on[t]
+        *ledger.grid, rule=lambda b, s, t: b.output[s, t] <= high(s, t) * b.on[t]
     )
     if low:
         block.min_output = pyo.Constraint(
@@ -107,31 +113,3 @@ def _add_cost_curve(block: Block, curve: Points, ledger: Ledger) -> None:
     )
     ledger.pay(first_cost, at(block.on))
     ledger.pay(1, lambda s, t: sum(slopes[k] * block.segment[k, s, t] for k in pieces))
-
-
-def order_cost_curves(block: Block, model: Block) -> None:
-    """Add binaries to `block` that open a piece of a curve only once the one before is full."""
-    pairs = [
-        (unit.segment[k - 1, s, t], piece)
-        for unit in model.units.values()
-        if unit.component("segment") is not None
-        for (k, s, t), piece in unit.segment.items()
-        if k > 0
-    ]
-    block.is_full = pyo.Var(range(len(pairs)), within=pyo.Binary)
-    block.curve_order = pyo.ConstraintList()
-    for is_full, (earlier, later) in zip(block.is_full.values(), pairs, strict=True):
-        block.curve_order.add(earlier >= earlier.ub * is_full)
-        block.curve_order.add(later <= later.ub * is_full)
-
-
-def fill_cost_curves(model: Block) -> None:
-    """In a solution, move each unit's output onto the first pieces of its curve."""
-    for unit in model.units.values():
-        if unit.component("segment") is not None:
-            left: dict[tuple[str, int], float] = defaultdict(float)
-            for (_, s, t), piece in unit.segment.items():
-                left[s, t] += piece.value
-            for (_, s, t), piece in unit.segment.items():
-                piece.set_value(min(left[s, t], piece.ub), skip_validation=True)
-                left[s, t] -= piece.value

@@ -127,8 +127,8 @@ def _mark_devices(axes: Axes, case: Case, places: dict[str, tuple[float, float]]
     bus_of = {unit.heat_node: unit.node for unit in case.units.values() if unit.heat_node}
     drawn: list[str] = []
     labelled: set[str] = set()
-    for kind, _, part in case.components():
-        sort = device_type(case, kind, part)
+    for kind, name, part in case.components():
+        sort = device_type(case, kind, name)
         bus = bus_of.get(part.connections[0], part.connections[0])
         if sort in _MARKERS and bus in places:
             x, y = places[bus]

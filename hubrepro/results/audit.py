@@ -74,11 +74,12 @@ def find_faults(case: Case, schedule: Schedule, costs: np.ndarray) -> list[str]:
 def _all_rules(
     case: Case, schedule: Schedule, flows: list[Any]
 ) -> Iterator[tuple[str, tuple[str, np.ndarray]]]:
-    arrays = case.profiles | schedule
     for kind, name, part in case.components():
 
         def of(quantity: str, key: tuple[str, str] = (kind, name)) -> np.ndarray:
-            return arrays[*key, quantity]
+            """A quantity of the schedule, or a key that may be a profile."""
+            found = schedule.get((*key, quantity))
+            return case._values(*key, quantity) if found is None else found
 
         for rule in _RULES[kind](case, part, of):
             yield f"{kind}.{name}", rule
@@ -104,8 +105,8 @@ def _where(broken: np.ndarray) -> np.ndarray:
 
 def _market(case: Case, market: Market, of: Lookup) -> Rules:
     buy, sell = of("buy"), of("sell")
-    yield "max_buy", _outside(buy, 0, 0 if market.buy_price is None else market.max_buy)
-    yield "max_sell", _outside(sell, 0, 0 if market.sell_price is None else market.max_sell)
+    yield "max_buy", _outside(buy, 0, 0 if market.buy_price is None else of("max_buy"))
+    yield "max_sell", _outside(sell, 0, 0 if market.sell_price is None else of("max_sell"))
     yield "buy or sell", np.minimum(buy, sell)
     if market.day_ahead:
         yield "day_ahead", np.abs(buy - buy[0]) + np.abs(sell - sell[0])
@@ -117,6 +118,8 @@ def _load(case: Case, load: Load, of: Lookup) -> Rules:
 
 def _renewable(case: Case, renewable: Renewable, of: Lookup) -> Rules:
     yield "available", _outside(of("output"), 0, of("available"))
+    if not renewable.curtailable:
+        yield "curtailable", of("available") - of("output")
 
 
 def _line(case: Case, line: Line, of: Lookup) -> Rules:
@@ -142,9 +145,10 @@ def _shiftable_load(case: Case, load: ShiftableLoad, of: Lookup) -> Rules:
 
 def _storage(case: Case, store: Storage, of: Lookup) -> Rules:
     charge, discharge = of("charge"), of("discharge")
-    level, before = with_previous(of("level"), store.level_at_start)
-    yield "max_charge", _outside(charge, 0, store.max_charge)
-    yield "max_discharge", _outside(discharge, 0, store.max_discharge)
+    start = of("level")[:, -1:] if store.cyclic else store.level_at_start
+    level, before = with_previous(of("level"), start)
+    yield "max_charge", _outside(charge, 0, of("max_charge"))
+    yield "max_discharge", _outside(discharge, 0, of("max_discharge"))
     yield "charge or discharge", np.minimum(charge, discharge)
     yield "min_level to capacity", _outside(level, store.min_level, store.capacity)
     gain = case.step_hours * (
@@ -167,7 +171,7 @@ def _unit(case: Case, unit: Unit, of: Lookup) -> Rules:
     yield "no output when off", np.abs(output) * ~on
     yield (
         "min_output to max_output",
-        np.where(on, _outside(output, unit.min_output, unit.max_output), 0),
+        np.where(on, _outside(output, unit.min_output, of("max_output")), 0),
     )
     heat = of("heat") if unit.heat_node else 0
     if unit.heat_ratio is not None:
@@ -175,7 +179,7 @@ def _unit(case: Case, unit: Unit, of: Lookup) -> Rules:
     if unit.region:
         yield "region", np.where(on, _beyond_hull(unit.region, output, of("heat")), np.abs(heat))
     if unit.efficiency:
-        yield "efficiency", np.abs(of("input") - output / unit.efficiency)
+        yield "efficiency", np.abs(of("input") - output / of("efficiency"))
     if unit.total_efficiency:
         yield "total_efficiency", np.abs(of("input") - (output + heat) / unit.total_efficiency)
     for rule, limit, hours, amount, applies in (

@@ -95,14 +95,19 @@ def stack(axes: Axes, result: "Result", nodes: list[str], scenario: str | None =
 
 @styled
 def plot_inputs(case: Case) -> Figure:
-    """Demands, availabilities and prices: the mean as a line, and each scenario faintly."""
+    """Every profile: the mean as a line, and each scenario faintly."""
     known = devices(case)
     powers: dict[Device, np.ndarray] = {}
     prices: dict[Device, np.ndarray] = {}
+    ratios: dict[Device, np.ndarray] = {}
     for (kind, name, field), values in case.profiles.items():
         device = known[kind, name]
-        if kind != "markets":
-            device = replace(device, label=f"{device.label} {field}")
+        if field == "efficiency":
+            ratios[replace(device, label=name.replace("_", " "))] = values
+        elif field == "marginal_cost":
+            prices[replace(device, label=f"{name.replace('_', ' ')}, marginal cost")] = values
+        elif not field.endswith("_price"):
+            device = replace(device, label=f"{device.label} {field.replace('_', ' ')}")
             powers[device] = powers.get(device, 0) + values
         elif field == "buy_price":
             prices[replace(device, label=name.replace("_", " "))] = values
@@ -111,8 +116,9 @@ def plot_inputs(case: Case) -> Figure:
     units = {
         f"Power ({case.power_unit})": powers,
         f"Price ({case.currency}/{case.power_unit}h)": prices,
+        "Efficiency": ratios,
     }
-    shown = {unit: profiles for unit, profiles in units.items() if profiles} or units
+    shown = {unit: profiles for unit, profiles in units.items() if profiles} or {"Power": powers}
     figure, panels = plt.subplots(len(shown), squeeze=False, figsize=(7.5, 0.3 + 2.3 * len(shown)))
     for axes, (unit, profiles) in zip(panels[:, 0], shown.items(), strict=True):
         for device, values in profiles.items():

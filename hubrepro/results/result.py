@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.case.case import Case
+from hubrepro.case.fields import DRIVERS
 from hubrepro.errors import InputError, suggest
 from hubrepro.results.saving import save
 from hubrepro.results.schedule import (
@@ -42,6 +43,7 @@ class Result:
     _arrays: Schedule
     # Asked only on saving, since a solver may have to be started to tell.
     _version_of: Callable[[str], str | None]
+    _is_extended: bool = False
 
     @property
     def scenario_costs(self) -> pd.Series:
@@ -65,7 +67,8 @@ class Result:
     def settle(self, case: Case) -> float:
         """The expected cost of this very schedule at the prices of another case."""
         shapes = [
-            {key: array.shape for key, array in one.profiles.items()} for one in (case, self.case)
+            {key: its.shape for key, its in one.profiles.items() if key[2] in DRIVERS}
+            for one in (case, self.case)
         ]
         if shapes[0] != shapes[1] or case.units.keys() != self.case.units.keys():
             raise InputError(f"{case.source}: can't settle a schedule of another hub or scenarios")

@@ -106,6 +106,7 @@ def _record(result: "Result") -> str:
     record |= {
         "versions": versions,
         "source": case.source,
+        "extended": result._is_extended,
         "scenario_costs": result.scenario_costs.to_dict(),
         "case": {field: getattr(case, field) for field in Layout.model_fields},
         "series": case.series.to_dict("list"),

@@ -42,7 +42,7 @@ def injections(case: Case, schedule: Schedule) -> Iterator[tuple[str, str, str, 
                 yield part.nodes[1], kind, name, of("flow")
 
 
-def with_previous(values: np.ndarray, initial: float) -> tuple[np.ndarray, np.ndarray]:
+def with_previous(values: np.ndarray, initial: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each step's value, and the one before it."""
     return values, np.hstack([np.full((len(values), 1), initial), values[:, :-1]])
 
@@ -58,7 +58,7 @@ def component_costs(case: Case, schedule: Schedule) -> dict[tuple[str, str], np.
                 on, was_on = with_previous(
                     schedule[kind, name, "on"].round(), part.initial_output > 0
                 )
-                hourly = part.marginal_cost * output + part.no_load_cost * on
+                hourly = case._values(kind, name, "marginal_cost") * output + part.no_load_cost * on
                 if part.cost_curve:
                     outputs, levels = np.transpose(part.cost_curve)
                     hourly = hourly + on * np.interp(output, outputs, levels)
@@ -70,6 +70,8 @@ def component_costs(case: Case, schedule: Schedule) -> dict[tuple[str, str], np.
                     * schedule[kind, name, side]
                     for side, sign in (("buy", 1), ("sell", -1))
                 )
+                peaks = schedule[kind, name, "buy"].max(axis=1, keepdims=True)
+                events = (part.peak_price or 0) * peaks * (np.arange(case.steps) == 0)
             case "renewables":
                 hourly = part.marginal_cost * schedule[kind, name, "output"]
             case "storages":

@@ -81,7 +81,8 @@ class Device:
     colour: str
 
 
-def device_type(case: Case, kind: str, part: Any) -> str:
+def device_type(case: Case, kind: str, name: str) -> str:
+    part = getattr(case, kind)[name]
     if kind == "markets":
         takers = [
             other
@@ -96,13 +97,14 @@ def device_type(case: Case, kind: str, part: Any) -> str:
     if part.heat_node:
         return "chp"
     if part.input_node:
-        return "heat pump" if (part.efficiency or 0) > 1 else "boiler"
+        efficiency = case._values(kind, name, "efficiency") if part.efficiency else 0
+        return "heat pump" if np.max(efficiency) > 1 else "boiler"
     return "generator"
 
 
 def devices(case: Case) -> dict[tuple[str, str], Device]:
     stems = {
-        (kind, name): (device_type(case, kind, part), re.sub(r"[_ -]?\d+$", "", name) or name)
+        (kind, name): (device_type(case, kind, name), re.sub(r"[_ -]?\d+$", "", name) or name)
         for kind, name, part in case.components()
     }
     sizes, found = Counter(stems.values()), {}

@@ -9,6 +9,7 @@ from pyomo.core.expr.visitor import identify_mutable_parameters
 from pyomo.repn import generate_standard_repn
 
 from hubrepro.case.case import Case
+from hubrepro.case.fields import DRIVERS
 from hubrepro.errors import InputError
 from hubrepro.results.audit import TOLERANCE, refuse
 from hubrepro.results.schedule import ADDED, PRICED, Schedule
@@ -136,5 +137,6 @@ def _components_read(expressions: Any) -> set[tuple[str, str]]:
         for expression in expressions
         if hasattr(expression, "is_expression_type")
         for parameter in identify_mutable_parameters(expression)
+        if parameter.parent_component().local_name in DRIVERS
     )
     return {(block.parent_component().local_name, block.index()) for block in blocks}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pyomo.environ as pyo
 
 from hubrepro.case.case import Case
@@ -30,7 +31,11 @@ def why_infeasible(case: Case, solves: Solves) -> str:
         sum((1 if index[0] in consumers else 10) * variable for _, index, variable in misses)
     )
     if not solves(ledger):
-        return _stuck_storages(case) or "some component can't keep its own limits"
+        return (
+            _stuck_storages(case)
+            or _stuck_units(case, solves)
+            or "some component can't keep its own limits"
+        )
     found = sorted(
         ((pyo.value(variable), verb, index) for verb, index, variable in misses),
         key=lambda miss: -round(miss[0], 6),
@@ -51,10 +56,11 @@ def why_infeasible(case: Case, solves: Solves) -> str:
 def _stuck_storages(case: Case) -> str:
     """A store that can't keep its level even when it charges flat out."""
     for name, store in case.storages.items():
-        level = store.level_at_start
+        level = store.capacity if store.cyclic else store.level_at_start
+        most = np.broadcast_to(case._values("storages", name, "max_charge"), _shape(case))
         for step in range(1, case.steps + 1):
             level *= store.hourly_retention**case.step_hours
-            level += case.step_hours * store.charge_efficiency * store.max_charge
+            level += case.step_hours * store.charge_efficiency * most[:, step - 1].max()
             level = min(level, store.capacity)
             limits = {"min_level": store.min_level}
             if step == case.steps:
@@ -66,6 +72,31 @@ def _stuck_storages(case: Case) -> str:
                         f"{step}, {needed - level:.4g} short of its {field}"
                     )
     return ""
+
+
+def _stuck_units(case: Case, solves: Solves) -> str:
+    """A unit that can't follow its own max_output, whatever the rest of the hub does."""
+    for name, unit in case.units.items():
+        if (most := case.profiles.get(("units", name, "max_output"))) is None:
+            continue
+        ledger = assemble(case, elastic=True)
+        ledger.model.objective.set_value(0)
+        for kind in ("units", "storages"):
+            for other, block in ledger.model.component(kind).items():
+                if (kind, other) != ("units", name):
+                    block.deactivate()
+        ledger.modes.clear()
+        if not solves(ledger):
+            low, cause = unit.output_range[0], "max_output falls"
+            for step in np.flatnonzero((most < low).any(axis=0))[:1]:
+                cause = f"max_output is below the least output, {low:g}, in step {step + 1}"
+            held = "must_run" if unit.must_run else "its initial state, ramps and minimum times"
+            return f"units.{name}: {cause}, and {held} won't let it stop or turn down in time"
+    return ""
+
+
+def _shape(case: Case) -> tuple[int, int]:
+    return len(case.scenarios), case.steps
 
 
 def why_unbounded(case: Case, solves: Solves, is_extended: bool) -> str:

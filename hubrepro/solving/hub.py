@@ -6,8 +6,10 @@ from typing import Any
 from pyomo.common.gc_manager import PauseGC
 
 from hubrepro.case.case import Case
+from hubrepro.case.fields import DRIVERS
+from hubrepro.case.schema import KINDS
 from hubrepro.errors import InputError
-from hubrepro.model.assembly import assemble, set_profiles
+from hubrepro.model.assembly import assemble
 from hubrepro.solving.additions import Additions
 from hubrepro.solving.outcome import Solver
 
@@ -62,18 +64,25 @@ class Hub:
         self._additions.add_cost(name, cost)
 
     def update(self, case: Case) -> None:
-        """Take new prices, demands and availabilities from a case that is otherwise the same."""
-        old, new = _structure(self._case), _structure(case)
+        """Take new values of the profiles from a case that is otherwise the same."""
+        built = self._ledger.case
+        old, new = _structure(built, built), _structure(case, built)
         if changed := [key for key in old | new if old.get(key) != new.get(key)]:
-            raise InputError(
-                f"{case.source}: {changed[0]} differs from the built model; only prices, demands "
-                "and availabilities can be updated, so build a new Hub"
+            kind, field = changed[0].partition(".")[0], changed[0].rpartition(".")[2]
+            can_vary = (
+                field in getattr(KINDS.get(kind), "profile_fields", ()) and field not in DRIVERS
             )
-        set_profiles(self._ledger.model, case)
+            raise InputError(
+                f"{case.source}: {changed[0]} differs from the built model; only prices, demands, "
+                "availabilities and other profiles can be updated, so build a new Hub"
+                + ", in which it is a list or a column"
+                * can_vary
+            )
+        self._ledger.set_profiles(case)
         self._case = case
 
 
-def _structure(case: Case) -> dict[str, Any]:
+def _structure(case: Case, built: Case) -> dict[str, Any]:
     """Everything that the model's shape and constant coefficients depend on."""
     structure = {
         "steps": case.steps,
@@ -83,6 +92,6 @@ def _structure(case: Case) -> dict[str, Any]:
     structure |= {f"nodes.{node}.spill": case.spills(node) for node in case.node_names}
     for kind, name, part in case.components():
         for field, value in part:
-            is_profile = field in part.profile_fields
+            is_profile = (kind, name, field) in built.profiles
             structure[f"{kind}.{name}.{field}"] = (value is None) if is_profile else value
     return structure

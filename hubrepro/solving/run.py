@@ -11,7 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 from hubrepro.case.case import Case
 from hubrepro.errors import AuditError, InfeasibleError, InputError, SolverError, UnboundedError
 from hubrepro.model.ledger import Ledger
-from hubrepro.model.units import fill_cost_curves
+from hubrepro.model.slack import remove_slack
 from hubrepro.results.audit import audit
 from hubrepro.results.result import Result
 from hubrepro.results.schedule import Schedule
@@ -122,7 +122,18 @@ class Run:
                     )
                 if quantity == "on" and family[1].fixed and not values.all():
                     self.complete()
+                if quantity == "on":
+                    self._check_can_run(name, values[0])
                 yield from zip(family.values(), values[0].tolist(), strict=True)
+
+    def _check_can_run(self, name: str, on: np.ndarray) -> None:
+        low = self.case.units[name].output_range[0]
+        most = self.case.profiles.get(("units", name, "max_output"), np.inf)
+        for *_, step in np.argwhere((most < low - leeway(low)) & (on > 0.5))[:1]:
+            raise InfeasibleError(
+                f"{self.case.source}: infeasible: the plan has units.{name} on in step {step + 1}, "
+                f"where its max_output is below its least output, {low:g}"
+            )
 
     def attempt(self, *, relax: bool = True, keep_best: bool = True) -> Optimum | None:
         """Minimise the model's objective to within the gap. None if it has no optimum."""
@@ -174,7 +185,7 @@ class Run:
     def result(self, optimum: Optimum) -> Result:
         """The schedule that the model now holds, once it has passed the audit."""
         with PauseGC():
-            fill_cost_curves(self.model)
+            remove_slack(self.model)
             schedule = self.read_schedule()
             audit(self.case, schedule, evaluate(self.model.cost.values()))
             self.additions.audit(self.case)
@@ -191,6 +202,7 @@ class Run:
             solver=self.solver,
             _arrays=schedule,
             _version_of=solver_version,
+            _is_extended=self.additions.are_possible,
         )
 
     def read_schedule(self) -> Schedule:
