@@ -8,10 +8,13 @@ import pytest
 from pytest import approx
 from tiny_hubs import Dice, direct, redrawn, tiny_hub, with_cvar, with_plan
 
-from hubrepro import Hub, InfeasibleError, monte_carlo, solve
+from hubrepro import Hub, InfeasibleError, monte_carlo, node_prices, solve
 from hubrepro.methods.scenario_wise import solve_apart
 
-pytestmark = pytest.mark.parametrize("seed", range(int(os.environ.get("HUBS", 6))))
+pytestmark = [
+    pytest.mark.parametrize("seed", range(int(os.environ.get("HUBS", 6)))),
+    pytest.mark.filterwarnings("ignore:.*is rounded up"),
+]
 GAP = 1e-6
 
 
@@ -194,3 +197,24 @@ def test_an_added_cost_is_a_dearer_price(seed, solver):
         assert ours.radius == approx(plain.radius, abs=2e-4)
     elif ours:
         assert ours.objective == near(plain.objective)
+
+
+def test_a_node_price_is_the_cost_of_a_little_more(seed):
+    case, dice, more = feasible_hub(seed), Dice(seed, 7), 1e-3
+    plan = attempt(case)
+    row, step = dice.whole(0, len(case.scenarios) - 1), dice.whole(0, case.steps - 1)
+    extra = np.zeros((len(case.scenarios), case.steps))
+    extra[row, step] = more
+
+    def commit(model):
+        model.plan = pyo.ConstraintList()
+        for kind, quantity in (("units", "on"), ("shiftable_loads", "demand")):
+            for name, block in model.component(kind).items():
+                for t, value in enumerate(plan._arrays[kind, name, quantity][0].tolist(), 1):
+                    model.plan.add(block.component(quantity)[t] == round(value))
+
+    rise = direct(case.edit(loads={"more": {"node": "a", "demand": extra}}), commit)
+    rise -= direct(case, commit)
+    weight = case.scenarios.probabilities.iloc[row] * case.step_hours
+    price = node_prices(plan).a[case.scenarios.names[row], step + 1]
+    assert price == approx(rise / more / weight, abs=0.05)

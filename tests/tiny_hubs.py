@@ -30,6 +30,7 @@ class Dice:
 
     def columns(self, count, steps):
         ranges = {"buy": (-8, 40), "sell": (-8, 25), "demand": (0, 7), "wind": (0, 5)}
+        ranges |= {"limit": (0, 8), "rate": (1, 4)}
         return {
             name: self.random.integers(low, high + 1, (count, steps)).astype(float)
             for name, (low, high) in ranges.items()
@@ -59,6 +60,10 @@ def tiny_hub(seed):
         )
     kiln = {"power": whole(1, 3), "duration_hours": 0.5, "window": [0, steps]}
     hours = dice.pick(1, 1, 0.5)
+    wind = {"available": "wind"} | dice.some(0.3, marginal_cost=whole(-5, 5))
+    if dice.chance(0.5):
+        _vary(dice, steps, markets, units, store)
+        wind |= dice.some(0.3, curtailable=False)
     return hub(
         steps,
         dice.columns(count, steps),
@@ -68,10 +73,29 @@ def tiny_hub(seed):
         markets=markets,
         loads=loads,
         units=units,
-        renewables={"wind": {"available": "wind"} | dice.some(0.3, marginal_cost=whole(-5, 5))},
+        renewables={"wind": wind},
         storages=dice.some(0.6, store=store),
         shiftable_loads=dice.some(0.2, kiln=kiln | {"window": [0, steps * hours]}),
     )
+
+
+def _vary(dice, steps, markets, units, store):
+    """Make some numbers profiles, and add the keys that tie the steps together."""
+
+    def limit():
+        return dice.pick("limit", [dice.whole(0, 8) for _ in range(steps)])
+
+    for market in markets.values():
+        market |= dice.some(0.3, max_buy=limit(), max_sell=limit(), peak_price=dice.whole(1, 30))
+    for unit in units.values():
+        cost = {"column": "rate", "scale": 6, "offset": -8}
+        unit |= dice.some(0.5, max_output=limit(), marginal_cost=cost)
+        unit |= dice.some(0.15, startup_limit=4, shutdown_limit=4)
+        if "efficiency" in unit:
+            unit["efficiency"] = {"column": "rate", "scale": 0.1}
+    store |= dice.some(0.4, max_charge=limit(), max_discharge=limit())
+    if dice.chance(0.4):
+        store |= {"cyclic": True, "initial_level": None, "final_level": None}
 
 
 def _unit(dice):

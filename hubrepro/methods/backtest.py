@@ -55,9 +55,11 @@ class _Turn:
                 seconds = time.perf_counter() - started
                 outcome = solve(case.with_scenarios(self.actual), first_stage=plan, **settings)
         except HubError as error:
-            advice = "\nWith lost_load_cost and spill, a hub can settle any day." * isinstance(
-                error, InfeasibleError
-            )
+            advice = ""
+            if isinstance(error, InfeasibleError):
+                advice = "\nWith lost_load_cost and spill, a hub can settle any day."
+                if "the plan has" in str(error):
+                    advice = "\nIf that limit is known a day ahead, map it to itself in forecasts."
             raise type(error)(f"method '{self.label}', {self.day}: {error}{advice}") from None
         shed = sum(outcome._arrays["loads", name, "shed"].sum() for name in case.loads)
         return {
@@ -148,6 +150,11 @@ def backtest(
         raise InputError(
             f"case: must be a Case, not a {type(case).__name__}. Each day builds a model of its "
             "own, so what was added to a Hub can't be honoured"
+        )
+    for name in (name for name, store in case.storages.items() if store.cyclic):
+        raise InputError(
+            f"{case.source}: storages.{name}.cyclic: a backtest starts each day where the last one "
+            "ended, so a store can't choose its level; give initial_level instead"
         )
     check_count("window", window)
     check_count("scenarios", scenarios)

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.case.case import Case
-from hubrepro.case.fields import Column
+from hubrepro.case.fields import SIGNED, Column
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import InputError, suggest
 from hubrepro.scenarios.reduction import reduce
 
 # With fewer days of errors than this, there is no spread to plan for.
 _LEAST_ERRORS = 3
-# The kind of component that reads a column, and the scale by which it does.
-Use = tuple[str, float]
+# The key that reads a column, and how.
+Use = tuple[str, Column]
 
 
 class Forecaster:
@@ -34,9 +34,9 @@ class Forecaster:
                 f"window: must be {_LEAST_ERRORS} days or more, to show a spread, not {window}"
             )
         self._uses: dict[str, list[Use]] = {}
-        for (kind, _, _), spec in case.profile_specs():
+        for (_, _, key), spec in case.profile_specs():
             if isinstance(spec, Column):
-                self._uses.setdefault(spec.column, []).append((kind, spec.scale))
+                self._uses.setdefault(spec.column, []).append((key, spec))
         self.columns = list(self._uses)
         self._forecasts, self._window, self._keep = forecasts, window, keep
         self._days = _whole_days(case, history, [*self.columns, *forecasts, *forecasts.values()])
@@ -88,13 +88,19 @@ class Forecaster:
 def _possible_range(uses: list[Use], seen: np.ndarray) -> tuple[float, float]:
     """The values that a column can take, given the profiles that it feeds."""
     low, high = -np.inf, np.inf
-    if {kind for kind, scale in uses if scale} == {"renewables"}:
+    keys = {key for key, spec in uses if spec.scale}
+    if keys == {"available"}:
         # No turbine gives more than it has been seen or forecast to give. A load may take more.
         high = np.abs(seen).max()
         low = -high
-    # Only a price may be negative, and a negative scale turns a column's sign.
-    signs = {np.sign(scale) for kind, scale in uses if kind != "markets"}
-    return 0 if 1 in signs else low, 0 if -1 in signs else high
+    if not keys <= {*SIGNED, "available", "demand"}:
+        # Nor does a limit or an efficiency leave the range that it has been seen in.
+        low, high = seen.min(), seen.max()
+    for key, spec in uses:
+        if key not in SIGNED and spec.scale:
+            at_zero = -spec.offset / spec.scale + 0.0
+            low, high = (max(low, at_zero), high) if spec.scale > 0 else (low, min(high, at_zero))
+    return low, high
 
 
 def _whole_days(

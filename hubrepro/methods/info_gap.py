@@ -33,7 +33,7 @@ class InfoGap:
         changes: dict[str, Any] = {}
         components = self.components
         for (kind, name, field), values in self.case.profiles.items():
-            if (kind, name) in components:
+            if (kind, name) in components and field in _HARM:
                 is_uniform = self.uniform_prices and kind == "markets"
                 step = values if is_uniform else _HARM[field] * np.abs(values)
                 moved = values + self.direction * radius * step

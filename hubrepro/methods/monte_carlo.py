@@ -4,12 +4,14 @@ Each sample is asked two questions. What does it cost with a plan's first stage 
 it cost if everything were optimised for it? Each answer is a bracket. The lower ends come from
 relaxing the binaries that are still free, and the upper ends from a real schedule: the plan's, or
 the relaxation's rounded up. A MILP is solved only where a bracket straddles a threshold, or where
-no real schedule was found. A hub whose model the user has extended is solved in full each time.
+no real schedule was found. A hub whose model the user has extended is solved in full each time, and
+so is one whose limits, efficiencies or units' costs are drawn.
 """
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from uuid import uuid4
 
@@ -17,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.case.case import Case
+from hubrepro.case.fields import DRIVERS, Column
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.errors import InfeasibleError, InputError
 from hubrepro.methods.many import TURN
@@ -59,15 +62,17 @@ class _Study:
             raise InputError(
                 f"draw: must return Scenarios, and {size} of them when asked for {size}"
             )
-        case = self.case.with_series(dict.fromkeys(drawn.columns, 0))  # Checks the names.
+        # This checks the names.
+        case = self.case.with_series({key: rows[0] for key, rows in drawn.columns.items()})
         # A column that is not drawn keeps its mean over the case's own scenarios.
         others = {
             key: mean.repeat(size, axis=0) for key, mean in case.scenarios.mean().columns.items()
         }
         samples = case.with_scenarios(Scenarios(others | dict(drawn.columns)))
         with TURN:
-            if self.extended:
-                rows = list(self._solved_in_full(self.extended, samples, start))
+            if self.extended or self._draws_structure(drawn):
+                hub = self.extended or Hub(case.with_scenarios(case.scenarios.mean()))
+                rows = list(self._solved_in_full(hub, samples, start))
             else:
                 if self.token not in _built:
                     _built.clear()
@@ -81,6 +86,12 @@ class _Study:
             shares = drawn.probabilities.to_numpy() * size / self.count
         means = {f"mean_{key}": values.mean(axis=1) for key, values in drawn.columns.items()}
         return pd.DataFrame(rows).assign(**means, probability=shares)
+
+    def _draws_structure(self, drawn: Scenarios) -> bool:
+        return any(
+            key[2] not in DRIVERS and isinstance(spec, Column) and spec.column in drawn.columns
+            for key, spec in self.case.profile_specs()
+        )
 
     def _solved_in_full(self, hub: Hub, samples: Case, start: int) -> Iterator[dict[str, float]]:
         run, its_own = Run(hub, "highs", self.gap), hub.case.scenarios.probabilities
@@ -96,8 +107,11 @@ class _Study:
             for number, name in enumerate(samples.scenarios.names, start):
                 columns = samples.scenarios.only(name).columns
                 hub.update(samples.with_scenarios(Scenarios(columns, its_own)))
-                with run.holding(run.first_stage_of(self.plan)):
-                    row = dict(zip(("held_lower", "held_upper"), bracket(), strict=True))
+                held = np.inf, np.inf
+                # The plan may break a limit that was drawn.
+                with suppress(InfeasibleError), run.holding(run.first_stage_of(self.plan)):
+                    held = bracket()
+                row = {"held_lower": held[0], "held_upper": held[1]}
                 if self.reoptimise:
                     lower, upper = bracket()
                     row |= {"lower": lower, "upper": min(upper, row["held_upper"])}

@@ -22,6 +22,7 @@ from hubrepro.solving.hub import Hub
 from hubrepro.solving.run import Run
 
 _IMBALANCE = "imbalance of the offers"
+_PRICES = ("buy_price", "sell_price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,6 @@ class Offers:
     curves: pd.DataFrame
     plan: Result
     market: str
-    _is_extended: bool = False
 
     def cleared(self, prices: ArrayLike) -> np.ndarray:
         """The quantity of the dearest point at or below each price, or else of the cheapest."""
@@ -50,7 +50,7 @@ class Offers:
 
         Any difference is traded at prices that are worse by `penalty`, per unit of energy.
         """
-        if self._is_extended:
+        if self.plan._is_extended:
             raise InputError(
                 "settle: these offers come from a Hub whose model may have been extended, and "
                 "settling builds another model, without the additions"
@@ -58,8 +58,9 @@ class Offers:
         sold, prices = self.cleared(prices), np.asarray(prices, dtype=float)
         case = self.plan.case.with_scenarios(self.plan.case.scenarios.mean())
         market = case.markets[self.market]
-        fields = [field for field in market.profile_fields if getattr(market, field) is not None]
-        limit = 2 * max(market.max_buy or 0, market.max_sell or 0, float(np.abs(sold).max()))
+        fields = [field for field in _PRICES if getattr(market, field) is not None]
+        limits = (case._values("markets", self.market, key) for key in ("max_buy", "max_sell"))
+        limit = 2 * float(max(np.max(its) for its in (*limits, np.abs(sold)) if its is not None))
         imbalance = {"buy_price": prices + penalty, "sell_price": prices - penalty}
         imbalance |= {"node": market.node, "max_buy": limit, "max_sell": limit}
         run = Run(
@@ -78,9 +79,8 @@ def offer_curves(case: Case | Hub, market: str, **settings: Any) -> Offers:
     """The curves of least expected cost. `settings` are `solve`'s solver, gap and time_limit."""
     hub, case = case, case.case if isinstance(case, Hub) else case
     named(case, [market], ["markets"])
-    prices, *others = (
-        values for key, values in case.profiles.items() if key[:2] == ("markets", market)
-    )
+    keys = (("markets", market, field) for field in _PRICES)
+    prices, *others = (case.profiles[key] for key in keys if key in case.profiles)
     if others and not np.array_equal(prices, others[0]):
         raise InputError(
             f"{case.source}: markets.{market}: an offer curve needs one price both ways"
@@ -115,4 +115,4 @@ def offer_curves(case: Case | Hub, market: str, **settings: Any) -> Offers:
     )
     # The solver's rounding may leave a dip of a millionth, which an exchange would refuse.
     curves["quantity"] = curves.groupby("step").quantity.cummax()
-    return Offers(curves, plan, market, run.additions.are_possible)
+    return Offers(curves, plan, market)

@@ -17,7 +17,7 @@ from hubrepro.errors import AuditError, InfeasibleError, InputError, SolverError
 from hubrepro.methods.benders import decomposed
 from hubrepro.methods.measures import Blend, cvar, cvar_term, mean_term
 from hubrepro.model.ledger import Block
-from hubrepro.model.units import order_cost_curves
+from hubrepro.model.slack import forbid_slack
 from hubrepro.results.audit import TOLERANCE, audit_objective
 from hubrepro.results.result import Result
 from hubrepro.solving.run import Run
@@ -32,8 +32,7 @@ def mean_cvar(run: Run, confidence: float, weight: float, decompose: bool = Fals
         result = decomposed(run, blend)
     else:
         with run.extension() as block:
-            # At full weight the cheap scenarios don't count, so nothing else keeps a curve in
-            # order.
+            # At full weight the cheap scenarios don't count, so nothing else keeps them tight.
             costs = _scenario_costs(run, block, may_waste=weight == 1)
             run.model.objective.set_value(blend.term(block, costs))
             result = run.result(run.optimise())
@@ -101,7 +100,7 @@ def _scenario_costs(run: Run, block: Block, may_waste: bool) -> Any:
         run.model.scenarios, rule=lambda b, s: b.cost[s] == run.model.cost[s]
     )
     if may_waste:
-        order_cost_curves(block, run.model)
+        forbid_slack(block, run.model, run.case)
     return block.cost
 
 

@@ -7,14 +7,20 @@ import numpy as np
 from scipy import sparse
 
 from hubrepro.case.case import Case
+from hubrepro.case.fields import DRIVERS
 from hubrepro.errors import UnboundedError
-from hubrepro.model.units import fill_cost_curves
+from hubrepro.model.slack import remove_slack
 from hubrepro.results.audit import audit
 from hubrepro.results.result import Result
 from hubrepro.solving.highs import WarmSolver
 from hubrepro.solving.holding import leeway
 from hubrepro.solving.matrix import Compiled
 from hubrepro.solving.run import Run
+
+
+def _drivers(case: Case) -> dict[tuple[str, str, str], np.ndarray]:
+    """The profiles that may differ between samples. The others are built into the program."""
+    return {key: values for key, values in case.profiles.items() if key[2] in DRIVERS}
 
 
 class SampleSolver:
@@ -49,7 +55,7 @@ class SampleSolver:
         columns: list[int] = []
         priced: list[int] = []
         signs: list[float] = []
-        for number, (kind, name, field) in enumerate(case.profiles):
+        for number, (kind, name, field) in enumerate(_drivers(case)):
             block, places = (
                 model.component(kind)[name],
                 range(number * case.steps, (number + 1) * case.steps),
@@ -72,7 +78,7 @@ class SampleSolver:
                 rows += compiled.places(family).tolist()
                 sources += places
         self._rows, targets = np.unique(np.array(rows, dtype=np.int32), return_inverse=True)
-        shape = len(case.profiles) * case.steps, len(self._rows)
+        shape = len(_drivers(case)) * case.steps, len(self._rows)
         self._to_limits = sparse.csr_array((np.ones(len(rows)), (sources, targets)), shape)
         self._is_equation = np.isfinite(compiled.program.row_low[self._rows])
         self._columns, self._priced, self._signs = (
@@ -92,7 +98,7 @@ class SampleSolver:
 
     def each(self, samples: Case) -> Iterator[int]:
         """Make each sample the current one in turn. The first one's held schedule is audited."""
-        values = np.hstack([np.zeros((len(samples.scenarios), 0)), *samples.profiles.values()])
+        values = np.hstack([np.zeros((len(samples.scenarios), 0)), *_drivers(samples).values()])
         limits, costs = values @ self._to_limits, values[:, self._priced] * self._signs
         for solver in (self._held, self.__dict__.get("_free")):
             if solver:
@@ -171,5 +177,5 @@ class SampleSolver:
 
     def _audit(self, sample: Case, values: np.ndarray, cost: float) -> None:
         self._compiled.load(values)
-        fill_cost_curves(self._run.model)
+        remove_slack(self._run.model)
         audit(sample, self._run.read_schedule(), np.array([cost]))
