@@ -32,6 +32,7 @@ __all__ = [
     "load_case",
     "load_result",
     "monte_carlo",
+    "node_prices",
     "offer_curves",
     "read_series",
     "scenarios",
@@ -47,6 +48,7 @@ _MODULE_OF = {
     "export_model": "methods.export",
     "solve_many": "methods.many",
     "monte_carlo": "methods.monte_carlo",
+    "node_prices": "methods.node_prices",
     "offer_curves": "methods.offers",
     "read_series": "reading.series",
     "load_result": "results.loading",
@@ -64,6 +66,7 @@ if TYPE_CHECKING:
     from hubrepro.methods.export import export_model
     from hubrepro.methods.many import solve_many
     from hubrepro.methods.monte_carlo import monte_carlo
+    from hubrepro.methods.node_prices import node_prices
     from hubrepro.methods.offers import offer_curves
     from hubrepro.reading.series import read_series
     from hubrepro.results.loading import load_result
