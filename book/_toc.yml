@@ -34,6 +34,7 @@ parts:
       - file: book/methods
       - file: book/command-line
       - file: book/python
+      - file: book/recipes
       - file: book/speed
       - file: book/contributing
       - file: book/adding-a-paper

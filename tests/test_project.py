@@ -67,7 +67,9 @@ def test_python_examples(path, tmp_path, monkeypatch):
     for example in doctest.DocTestParser().get_examples(page(path.stem)):
         for name in solvers_named(example.source):
             require(name)
-    outcome = doctest.testfile(str(path), module_relative=False, encoding="utf-8")
+    outcome = doctest.testfile(
+        str(path), module_relative=False, encoding="utf-8", optionflags=doctest.NORMALIZE_WHITESPACE
+    )
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
