@@ -175,6 +175,63 @@ def test_gaps_and_bad_input(backtest):
         backtest(CASE, history(), {"x": {"sees": "actuals"}})
 
 
+def test_a_function_chooses_what_a_method_sees(backtest):
+    """The forecast is 2 MW, and was always 1 too high. Buying it all ahead wastes half."""
+    past = history(5, price=50, demand=1, told=2)
+    methods = {"raw": {"sees": "forecast"}, "debiased": {"sees": hubrepro.Scenarios.mean}}
+    costs = backtest(CASE, past, methods, forecasts={"demand": "told"}).cost
+    assert costs.tolist() == pytest.approx([24 * 2 * 30, 24 * 30])
+
+
+@pytest.mark.parametrize(
+    ("sees", "cause"),
+    [
+        (lambda outlook: outlook.columns, "must return Scenarios, not a dict"),
+        (lambda _: hubrepro.Scenarios({"price": [[1, 1]]}), "column 'demand', of 2 steps"),
+        (["forecast"], "unknown"),
+    ],
+)
+def test_a_view_must_be_whole(backtest, sees, cause):
+    with pytest.raises(InputError, match=f"method 'mine'.*{cause}"):
+        backtest(CASE, history(), {"mine": {"sees": sees}})
+
+
+@pytest.mark.parametrize(
+    ("zone", "day", "hours"),
+    [
+        ("Europe/Copenhagen", "2021-03-28", [0, 1, *range(3, 24)]),
+        ("Europe/Copenhagen", "2021-10-31", [0, 1, 2, *range(2, 24)]),
+        ("America/Santiago", "2021-09-05", range(1, 24)),
+        ("America/Santiago", "2021-04-03", [*range(24), 23]),
+    ],
+)
+def test_days_of_23_and_25_hours_follow_the_clock(backtest, zone, day, hours):
+    """Price and demand both equal the hour on the clock. The pump must run in hour 5."""
+    case = hub(
+        24,
+        {"price": [[1] * 24]},
+        markets={"spot": {"buy_price": "price"}},
+        loads={"d": {"demand": list(range(24))}},
+        shiftable_loads={"pump": {"power": 1, "duration_hours": 1, "window": [5, 6]}},
+    )
+    start = pd.Timestamp(day) - pd.Timedelta(days=5)
+    stamps = pd.date_range(start, periods=24 * 8, freq="h", tz=zone)
+    past = pd.DataFrame({"price": stamps.hour}, stamps)
+    days = pd.date_range(day, periods=2)
+    found = backtest(case, past, {"plain": {}}, days=days)
+    costs = [5 + sum(hour**2 for hour in clock) for clock in (hours, range(24))]
+    assert found.cost.tolist() == pytest.approx(costs)
+    if len(hours) == 25:
+        assert found.guarantee.tolist() == pytest.approx(costs)
+        with pytest.warns(UserWarning, match=day):
+            backtest(
+                case,
+                past.drop(stamps[24 * 5 + 9]),
+                {"plain": {}},
+                days=[*days, days[0] - days.freq],
+            )
+
+
 def test_a_window_is_too_short_or_else_ends_with_the_history(backtest):
     with pytest.raises(InputError, match=r"window: must be 3 days or more.* not 2"):
         backtest(CASE, history(), {"plain": {}}, window=2)

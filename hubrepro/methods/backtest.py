@@ -37,23 +37,22 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class _Turn:
-    """One day of one method. The case starts as the day before left the hub."""
+    """One day of one method. Both cases start as the day before left the hub."""
 
     label: str
     options: dict[str, Any]
-    case: Case
     day: date
-    seen: Scenarios
-    actual: Scenarios
+    seen: Case
+    actual: Case
 
     def run(self) -> Row:
-        case, settings = self.case, {key: self.options[key] for key in ("solver", "gap")}
+        case, settings = self.actual, {key: self.options[key] for key in ("solver", "gap")}
         try:
             with TURN:
                 started = time.perf_counter()
-                plan = solve(case.with_scenarios(self.seen), **self.options)
+                plan = solve(self.seen, **self.options)
                 seconds = time.perf_counter() - started
-                outcome = solve(case.with_scenarios(self.actual), first_stage=plan, **settings)
+                outcome = solve(self.actual, first_stage=plan, **settings)
         except HubError as error:
             advice = ""
             if isinstance(error, InfeasibleError):
@@ -73,9 +72,9 @@ class _Turn:
 
     def digest(self) -> str:
         """Of all that the outcome depends on: a change is never answered from disk."""
-        case, software = self.case, software_digest(self.options["solver"])
+        case, software = self.actual, software_digest(self.options["solver"])
         parts = self.options, self.day, case.step_hours, case.nodes, list(case.components())
-        tables = [view.to_frame().to_csv() for view in (self.seen, self.actual)]
+        tables = [view.scenarios.to_frame().to_csv() for view in (self.seen, self.actual)]
         return hashlib.sha256(repr((software, parts, tables)).encode()).hexdigest()[:24]
 
 
@@ -143,8 +142,8 @@ def backtest(
     """A row for each method and day: cost, guarantee, held, lost_load and seconds.
 
     `history` holds what happened, in the case's columns. `methods` maps labels to arguments of
-    `solve`, with `sees`: "scenarios" (the default), "forecast" or "actual". `forecasts` maps a
-    column to the column that was its forecast.
+    `solve`, with `sees`: "scenarios" (the default), "forecast", "actual", or a function of the
+    unreduced scenarios. `forecasts` maps a column to the column that was its forecast.
     """
     if not isinstance(case, Case):
         raise InputError(
@@ -166,7 +165,7 @@ def backtest(
     plans = {label: _split(label, arguments) for label, arguments in methods.items()}
     rows: dict[str, list[Row]] = {label: [] for label in methods}
     for day in tqdm(chosen, **progress_options()):
-        views = {view: view(forecaster, day) for view, _ in plans.values()}
+        views = {view: view(forecaster, day) for view in {view for view, _ in plans.values()}}
         actual, turns = forecaster.actual(day), []
         # The slowest so far go first, so that no core waits long for the day's last.
         for label in sorted(
@@ -174,7 +173,8 @@ def backtest(
         ):
             view, options = plans[label]
             start = case.edit(**rows[label][-1]["state"]) if rows[label] else case
-            turns.append(_Turn(label, options | settings, start, day, views[view], actual))
+            cases = (forecaster.days[day].shape(start, its) for its in (views[view], actual))
+            turns.append(_Turn(label, options | settings, day, *cases))
         for label, row in _take(turns, executor, Path(resume) if resume else None).items():
             rows[label].append(row)
     table = pd.concat(
@@ -188,9 +188,26 @@ def backtest(
 def _split(label: str, arguments: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
     options = dict(arguments)
     sees, method = options.pop("sees", "scenarios"), options.pop("method", "expected")
-    if sees not in _VIEWS:
+    if not callable(sees) and str(sees) not in _VIEWS:
         raise InputError(f"method '{label}': sees: unknown '{sees}'; {suggest(str(sees), _VIEWS)}")
-    return _VIEWS[sees], {"method": method} | checked_options(method, options)
+
+    def own_view(forecaster: Forecaster, day: date) -> Scenarios:
+        outlook, steps = forecaster.outlook(day), len(forecaster.days[day].clock)
+        seen = sees(outlook)
+        if not isinstance(seen, Scenarios):
+            raise InputError(
+                f"method '{label}': sees: must return Scenarios, not a {type(seen).__name__}"
+            )
+        # A column left out would fall back on the case's own series, which is of another day.
+        for name in outlook.columns:
+            if name not in seen.columns or seen.columns[name].shape[1] != steps:
+                raise InputError(
+                    f"method '{label}', {day}: sees: must return column '{name}', of {steps} steps"
+                )
+        return seen
+
+    view = own_view if callable(sees) else _VIEWS[sees]
+    return view, {"method": method} | checked_options(method, options)
 
 
 def _chosen_days(

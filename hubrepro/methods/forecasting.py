@@ -9,7 +9,8 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.case.fields import SIGNED, Column
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.errors import InputError, suggest
+from hubrepro.errors import InputError
+from hubrepro.methods.days import whole_days
 from hubrepro.scenarios.reduction import reduce
 
 # With fewer days of errors than this, there is no spread to plan for.
@@ -39,49 +40,54 @@ class Forecaster:
                 self._uses.setdefault(spec.column, []).append((key, spec))
         self.columns = list(self._uses)
         self._forecasts, self._window, self._keep = forecasts, window, keep
-        self._days = _whole_days(case, history, [*self.columns, *forecasts, *forecasts.values()])
+        self.days = whole_days(case, history, [*self.columns, *forecasts, *forecasts.values()])
 
     def usable_days(self) -> list[date]:
         return [
             day
-            for day in self._days
+            for day in self.days
             if self._can_forecast(day) and len(self._past(day)) >= _LEAST_ERRORS
         ]
 
     def actual(self, day: date) -> Scenarios:
         return Scenarios(
-            {column: [self._days[day][column]] for column in self.columns}, {"actual": 1}
+            {column: [self.days[day].values[column]] for column in self.columns}, {"actual": 1}
         )
 
     def point(self, day: date) -> Scenarios:
         return Scenarios(
-            {column: [self._forecast(day, column)] for column in self.columns}, {"forecast": 1}
+            {
+                column: [self._forecast(day, column, self.days[day].clock)]
+                for column in self.columns
+            },
+            {"forecast": 1},
         )
 
-    def spread(self, day: date) -> Scenarios:
-        """The forecast plus each recent day's error, reduced to a few."""
-        columns, past = {}, self._past(day)
+    def outlook(self, day: date) -> Scenarios:
+        """The forecast plus each recent day's error."""
+        columns, past, clock = {}, self._past(day), self.days[day].clock
         for column in self.columns:
-            forecast, actuals = (
-                self._forecast(day, column),
-                [self._days[old][column] for old in past],
-            )
-            errors = np.subtract(actuals, [self._forecast(old, column) for old in past])
+            forecast = self._forecast(day, column, clock)
+            actuals = [self.days[old].at(clock, column) for old in past]
+            errors = np.subtract(actuals, [self._forecast(old, column, clock) for old in past])
             low, high = _possible_range(self._uses[column], np.array([forecast, *actuals]))
             columns[column] = (forecast + errors).clip(low, high)
-        return reduce(Scenarios(columns), keep=self._keep).scenarios
+        return Scenarios(columns)
+
+    def spread(self, day: date) -> Scenarios:
+        return reduce(self.outlook(day), keep=self._keep).scenarios
 
     def _can_forecast(self, day: date) -> bool:
         needs_yesterday = not set(self.columns) <= set(self._forecasts)
-        return day in self._days and (not needs_yesterday or day - timedelta(1) in self._days)
+        return day in self.days and (not needs_yesterday or day - timedelta(1) in self.days)
 
-    def _forecast(self, day: date, column: str) -> np.ndarray:
+    def _forecast(self, day: date, column: str, clock: np.ndarray) -> np.ndarray:
         if column in self._forecasts:
-            return self._days[day][self._forecasts[column]]
-        return self._days[day - timedelta(1)][column]
+            return self.days[day].at(clock, self._forecasts[column])
+        return self.days[day - timedelta(1)].at(clock, column)
 
     def _past(self, day: date) -> list[date]:
-        lags = range(min(self._window, (day - next(iter(self._days))).days), 0, -1)
+        lags = range(min(self._window, (day - next(iter(self.days))).days), 0, -1)
         return list(filter(self._can_forecast, (day - timedelta(lag) for lag in lags)))
 
 
@@ -101,26 +107,3 @@ def _possible_range(uses: list[Use], seen: np.ndarray) -> tuple[float, float]:
             at_zero = -spec.offset / spec.scale + 0.0
             low, high = (max(low, at_zero), high) if spec.scale > 0 else (low, min(high, at_zero))
     return low, high
-
-
-def _whole_days(
-    case: Case, history: pd.DataFrame, columns: list[str]
-) -> dict[date, dict[str, np.ndarray]]:
-    """The days that have every step and every value."""
-    if not isinstance(getattr(history, "index", None), pd.DatetimeIndex):
-        raise InputError("history: must be a DataFrame with time stamps, as read_series gives")
-    if not columns or abs(case.steps * case.step_hours - 24) > 1e-9:
-        raise InputError(
-            f"{case.source}: a backtest needs a case of 24 hours, with profiles from columns"
-        )
-    for column in columns:
-        if column not in history:
-            raise InputError(
-                f"history: has no column '{column}'; {suggest(column, map(str, history))}"
-            )
-    table = history[list(dict.fromkeys(columns))].sort_index(kind="stable")
-    return {
-        day: {column: rows[column].to_numpy(dtype=float) for column in rows}
-        for day, rows in table.groupby(table.index.date)
-        if len(rows) == case.steps and rows.index.is_unique and rows.notna().all(axis=None)
-    }
