@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 import nbformat
@@ -44,17 +45,23 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
     """Each notebook with outputs that are true to today's code and data, and with no warning."""
-    for count, path in enumerate(paths, 1):
-        print(f"[{count}/{len(paths)}]", end=" ")
+
+    def execute(path: Path) -> tuple[Path, NotebookNode]:
         notebook = read(path)
-        run(notebook, path.stem, solver_name(None))
-        if texts := warnings(notebook):
-            raise SystemExit(f"{path.name} gave a warning:\n" + "\n".join(texts))
-        yield path, notebook
+        place = f"[{paths.index(path) + 1}/{len(paths)}] "
+        run(notebook, path.stem, solver_name(None), place=place)
+        return path, notebook
+
+    # Much of a notebook uses one core. This pool, unlike an executor, does not outwait Ctrl-C.
+    with ThreadPool(2) as pool:
+        for path, notebook in pool.imap_unordered(execute, paths):
+            if texts := warnings(notebook):
+                raise SystemExit(f"{path.name} gave a warning:\n" + "\n".join(texts))
+            yield path, notebook
 
 
 def run(
-    notebook: NotebookNode, name: str, solver: str, cell_limit: int | None = None
+    notebook: NotebookNode, name: str, solver: str, cell_limit: int | None = None, place: str = ""
 ) -> NotebookNode:
     """Fill in the outputs, and return the run's record, with its `seconds` and `optima`.
 
@@ -63,13 +70,13 @@ def run(
     cells = code_cells(notebook)
     entry = Entry(name, cells, solver)
     if record := entry.recall():
-        print(f"{name}.ipynb is unchanged since it last ran on {solver}", flush=True)
+        _say(f"{place}{name}.ipynb is unchanged since it last ran on {solver}")
     else:
-        print(f"{name}.ipynb is running on {solver}", flush=True)
+        _say(f"{place}{name}.ipynb is running on {solver}")
         with closing(Recording(entry)) as recording:
             _execute(notebook, recording, solver, cell_limit)
             record = recording.keep(cells)
-        print(f"      took {record.seconds:.0f} s", flush=True)
+        _say(f"{place}{name}.ipynb took {record.seconds:.0f} s")
     for count, (cell, outputs) in enumerate(zip(cells, record.outputs, strict=True), 1):
         cell.update(outputs=outputs, execution_count=count)
         for output in outputs:
@@ -77,6 +84,11 @@ def run(
                 output.execution_count = count
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     return record
+
+
+def _say(line: str) -> None:
+    """In one piece, so that two threads' lines don't mix."""
+    print(f"{line}\n", end="", flush=True)
 
 
 def _execute(

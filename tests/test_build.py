@@ -73,12 +73,14 @@ def test_a_notebook_runs_again_after_a_change_to_just_what_it_opened(tmp_path, m
 
 @pytest.mark.slow
 def test_the_log_counts_the_notebooks_and_has_no_warning(tmp_path, capfd):
-    path = tmp_path / "page.ipynb"
-    nbformat.write(new_notebook(cells=[new_code_cell("1")]), path)
-    list(notebooks.executed([path, path]))
+    paths = [tmp_path / "page.ipynb", tmp_path / "other.ipynb"]
+    for path in paths:
+        nbformat.write(new_notebook(cells=[new_code_cell("1")]), path)
+    list(notebooks.executed(paths[1:]))
+    list(notebooks.executed(paths))
     log = capfd.readouterr()
     assert "[1/2] page.ipynb is running" in log.out
-    assert "[2/2] page.ipynb is unchanged" in log.out
+    assert "[2/2] other.ipynb is unchanged" in log.out
     assert "TCP" not in log.out + log.err
 
 
@@ -98,7 +100,7 @@ def test_the_build_takes_over_a_run_that_passed_nbval(tmp_path):
     build = """
 from scripts import ROOT, notebooks
 paths = [ROOT / "notebooks" / name for name in ("passes.ipynb", "fails.ipynb")]
-(_, taken), (_, executed) = notebooks.executed(paths)
+taken, executed = dict(notebooks.executed(paths)).values()
 assert [cell.outputs for cell in taken.cells] == [cell.outputs for cell in executed.cells]
 """
     environment = os.environ | {"PYTHONPATH": str(tmp_path), "HUBREPRO_SEED": "0"}
