@@ -10,7 +10,7 @@ from hubrepro import load_case
 from hubrepro.case.loading import DATA, shipped_cases
 from hubrepro.comparison.origins import origin_faults
 from hubrepro.papers import hybrid_hub, microgrid, mulvey_hub, public, wind_hub
-from hubrepro.papers.ranges import unfitted
+from hubrepro.papers.first_guess import unfitted
 from scripts import PAPERS
 from scripts.build_cases import case_files
 

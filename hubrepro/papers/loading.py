@@ -8,7 +8,7 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.case.loading import load_case
 from hubrepro.case.scenario_set import Scenarios
-from hubrepro.papers.ranges import unfitted
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.reading.sheet import loosely
 
 Profiles: TypeAlias = pd.DataFrame | Mapping[str, Any] | None

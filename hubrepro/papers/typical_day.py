@@ -34,13 +34,12 @@ def sample(
     case_name: str,
     forecast: pd.DataFrame,
     seed: int | None = None,
-    load_deviation: float | None = None,
 ) -> Scenarios:
     """The Monte Carlo draws, before reduction."""
     inputs = public.study(case_name)
     count, deviation = (
         inputs["sampling"]["count"],
-        load_deviation or inputs["sampling"]["load_deviation"],
+        inputs["sampling"]["load_deviation"],
     )
     random = np.random.default_rng(inputs["sampling"]["seed"] if seed is None else seed)
     columns = {
@@ -56,9 +55,8 @@ def reduced(
     forecast: pd.DataFrame,
     seed: int | None = None,
     keep: int | None = None,
-    load_deviation: float | None = None,
 ) -> Scenarios:
     keep = keep or public.study(case_name)["sampling"]["keep"]
     return scenarios.reduce(
-        sample(case_name, forecast, seed, load_deviation), keep=keep, method="backward"
+        sample(case_name, forecast, seed), keep=keep, method="backward"
     ).scenarios

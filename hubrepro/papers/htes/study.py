@@ -113,7 +113,16 @@ def findings(sweep: Sweep) -> Findings:
     """From a sweep at deviations of 5 and 10 %, over budgets from 0 to 24."""
     profit = -pd.Series({key: result.objective for key, result in sweep.items()}).unstack(0)
     noise, loss = GAP * profit.abs().max().max(), (profit.loc[0] - profit).drop(0)
-    neutral, robust = sweep[0.1, 0], sweep[0.1, 24]
+    return {
+        "profit-falls": falls(profit[0.1], noise),
+        "reduction-order": loss[0.1].iloc[0] <= loss[0.1].min() + noise
+        and loss[0.1][24] >= loss[0.1].max() - noise,
+        "wider-costs-more": (loss[0.1] > loss[0.05] + noise).all(),
+    } | schedule_findings({budget: sweep[0.1, budget] for budget in profit.index})
+
+
+def schedule_findings(by_budget: Mapping[int, Result]) -> Findings:
+    neutral, robust = by_budget[0], by_budget[24]
     ranked = neutral.case.series.price.sort_values(kind="stable").index.tolist()
     cut = held_back(neutral, robust)
     sales, charges = (
@@ -121,15 +130,9 @@ def findings(sweep: Sweep) -> Findings:
     )
     selling, charging = _hours(sum(sales)), _hours(sum(charges))
     most_cut = sorted(_hours(cut.round(2).nlargest(5)))
-    traded = pd.Series(
-        {g: hourly(sweep[0.1, g], "storages", "discharge").sum() for g in profit.index}
-    )
+    traded = pd.Series({g: hourly(by_budget[g], "storages", "discharge").sum() for g in by_budget})
     idle = traded.index[traded < _SAME].tolist()
     return {
-        "profit-falls": falls(profit[0.1], noise),
-        "reduction-order": loss[0.1].iloc[0] <= loss[0.1].min() + noise
-        and loss[0.1][24] >= loss[0.1].max() - noise,
-        "wider-costs-more": (loss[0.1] > loss[0.05] + noise).all(),
         "thermal-never-more": (cut > -_SAME).all(),
         "thermal-less": cut.sum() > _SAME,
         "difference-hours": most_cut,

@@ -12,10 +12,10 @@ from hubrepro.case.scenario_set import Scenarios
 from hubrepro.case.schema import Layout
 from hubrepro.methods.catalogue import solve
 from hubrepro.papers import hybrid_hub, public
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.papers.hybrid_hub import NAME, study
 from hubrepro.papers.information import on_average
 from hubrepro.papers.public import HOURS
-from hubrepro.papers.ranges import unfitted
 from hubrepro.papers.recipe import Free, Recipe, Reported, Values, misses, public_shapes
 from hubrepro.papers.shaping import adding_up, between, falling, nearest
 

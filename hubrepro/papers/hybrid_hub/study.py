@@ -133,7 +133,7 @@ def market_findings(alone: Result, trading: Result) -> Findings:
         | {
             "saving": 100 * (first["cost"] - second["cost"]) / abs(first["cost"]),
             "market-saves": second["cost"] < first["cost"] - noise,
-            "market-spares-units": _running_cost(trading) < _running_cost(alone) - noise,
+            "market-spares-units": running_cost(trading) < running_cost(alone) - noise,
         }
     )
 
@@ -147,7 +147,7 @@ def market_slack(alone: Result, trading: Result, gap: float) -> dict[str, float]
     return within | {"saving": 100 * 2 * gap * abs(trading.objective / alone.objective)}
 
 
-def _running_cost(result: Result) -> float:
+def running_cost(result: Result) -> float:
     return result.costs["units"].sum() + result.costs["markets", "gas"]
 
 

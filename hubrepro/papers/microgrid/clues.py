@@ -9,10 +9,10 @@ from scipy.optimize import LinearConstraint
 from hubrepro.case.case import Case
 from hubrepro.methods.catalogue import solve
 from hubrepro.papers import public
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.papers.microgrid import NAME, study
 from hubrepro.papers.microgrid.findings import all_findings
 from hubrepro.papers.public import HOURS
-from hubrepro.papers.ranges import unfitted
 from hubrepro.papers.recipe import Free, Recipe, Reported, Values, misses, public_shapes
 from hubrepro.papers.shaping import above, adding_up, between, nearest, others
 

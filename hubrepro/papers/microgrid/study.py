@@ -16,9 +16,9 @@ from hubrepro.methods.catalogue import solve
 from hubrepro.methods.info_gap import AGAINST, InfoGap
 from hubrepro.methods.many import Label
 from hubrepro.papers import public, ties
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.papers.measuring import energy
 from hubrepro.papers.microgrid import GAP, NAME
-from hubrepro.papers.ranges import unfitted
 from hubrepro.results.result import Result
 from hubrepro.solving.hub import Hub
 from hubrepro.solving.parallel import run_many

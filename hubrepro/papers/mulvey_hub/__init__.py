@@ -15,10 +15,9 @@ NAME = "mulvey-hub"
 GAP = 1e-4
 
 
-def series(date: pd.Timestamp | None = None, hours: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A date's day-ahead prices and 24 hours' loads: by default the most typical, and the mean."""
-    price = public.day(date or public.most_typical_date()).price
-    hours = public.mean_weekday() if hours is None else hours
+def series() -> pd.DataFrame:
+    """The most typical weekday's prices, and the mean weekday's loads."""
+    price, hours = public.day(public.most_typical_date()).price, public.mean_weekday()
     return pd.DataFrame(
         {
             "day_ahead_price": price,
@@ -42,8 +41,6 @@ def sample(
     forecast: pd.DataFrame,
     seed: int | None = None,
     count: int | None = None,
-    date: pd.Timestamp | None = None,
-    load_deviation: float | None = None,
 ) -> Scenarios:
     """Normal loads, an autoregressive real-time price, and ARIMA wind from the weeks before."""
     inputs = public.study(NAME)
@@ -51,16 +48,14 @@ def sample(
     count = count or sampling["count"]
     random = np.random.default_rng(sampling["seed"] if seed is None else seed)
     columns = {
-        name: scenarios.normal(
-            forecast[name], load_deviation or sampling["load_deviation"], count, seed=random
-        )
+        name: scenarios.normal(forecast[name], sampling["load_deviation"], count, seed=random)
         for name in ("power", "heat")
     }
     spread = price_spread(random, count, len(forecast))
     columns["real_time_price"] = forecast.real_time_price.to_numpy() + spread
 
     hourly = public.year().wind_speed
-    midnight = hourly.index.get_loc(date or public.most_typical_date())
+    midnight = hourly.index.get_loc(public.most_typical_date())
     history = hourly.to_numpy().take(
         range(midnight - 24 * wind["history_days"], midnight), mode="wrap"
     )

@@ -10,8 +10,8 @@ from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.catalogue import solve
 from hubrepro.papers import mulvey_hub
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.papers.mulvey_hub import NAME, study
-from hubrepro.papers.ranges import unfitted
 from hubrepro.papers.recipe import Free, Recipe, Reported, Values, public_shapes
 
 NEWTON_STEPS = 8

@@ -13,9 +13,9 @@ from hubrepro.methods.catalogue import solve
 from hubrepro.methods.many import solve_many
 from hubrepro.papers import wind_hub
 from hubrepro.papers.exact import EXACT_GAP
+from hubrepro.papers.first_guess import unfitted
 from hubrepro.papers.information import on_average
 from hubrepro.papers.measuring import Findings
-from hubrepro.papers.ranges import unfitted
 from hubrepro.papers.recipe import Free, Recipe, Reported, Values, misses, public_shapes
 from hubrepro.papers.wind_hub import GAP, NAME, study, week
 

@@ -64,25 +64,30 @@ def corrections(case: Case) -> dict[str, float]:
     }
 
 
+def trade_findings(base: Result, robust: Result, averse: Result, seeking: Result) -> Findings:
+    """`averse` and `seeking` share one margin."""
+    one, other = (hourly(result, "units", "output", "chp") for result in (averse, seeking))
+    return {
+        "buys-most": energy(base, "markets", "buy", "grid") > own_production(base),
+        "imports": net_purchases(base) > 0,
+        "price-raises-cost": robust.expected_cost
+        > base.expected_cost + GAP * abs(base.expected_cost),
+        "low-sensitivity": robust.details["radius"] >= 2 * robust.options["margin"],
+        "strategy-moves-chp": (np.abs(one - other) > 0.01 * np.maximum(one, other)).any(),
+    }
+
+
 def curve_findings(base: Result, curves: Curves) -> Findings:
     def radii(name: str, method: str) -> list[float | None]:
         return [result.radius for key, result in curves.items() if key[:2] == (name, method)]
 
     first, second = curves["I", ROBUST, 0.03], curves["II", ROBUST, 0.04]
     hope = curves["II", OPPORTUNITY, 0.04]
-    averse, seeking = (
-        hourly(curves["I", m, 0.05], "units", "output", "chp") for m in (ROBUST, OPPORTUNITY)
-    )
-    return {
-        "buys-most": energy(base, "markets", "buy", "grid") > own_production(base),
-        "imports": net_purchases(base) > 0,
-        "price-raises-cost": first.expected_cost
-        > base.expected_cost + GAP * abs(base.expected_cost),
+    averse, seeking = (curves["I", method, 0.05] for method in (ROBUST, OPPORTUNITY))
+    return trade_findings(base, first, averse, seeking) | {
         "target-1": first.details["target"],
         "alpha-1": first.radius,
-        "low-sensitivity": first.details["radius"] >= 2 * 0.03,
         "curves-1": rises(radii("I", ROBUST), 1e-3) and rises(radii("I", OPPORTUNITY), 1e-3),
-        "strategy-moves-chp": (np.abs(averse - seeking) > 0.01 * np.maximum(averse, seeking)).any(),
         "target-2": second.details["target"],
         "alpha-2": second.radius,
         "hope-2": hope.details["target"],

@@ -65,26 +65,24 @@ def deterministic(case: Case, gap: float) -> Result:
         return run.result(run.optimise())
 
 
-def settle_day(
-    forecast: Case, actual: Case, margin: float | None = None, gap: float = GAP
-) -> dict[str, float]:
-    """Schedule by each strategy on the forecast, and pay for its trades at the actual prices."""
+def schedules(forecast: Case, gap: float) -> dict[str, Result]:
+    """By each strategy, and by the forecast's own optimum."""
     igdt = partial(solve, forecast, uncertain="grid", uniform_prices=True, gap=gap)
-    margin = margin or public.study(NAME)["week"]["margin"]
-    plans = {
+    margin = public.study(NAME)["week"]["margin"]
+    return {
         "seeking": igdt(OPPORTUNITY, margin=margin),
         "averse": igdt(ROBUST, margin=margin),
         "stochastic": solve(with_price_scenarios(forecast), gap=gap),
         "deterministic": deterministic(forecast, gap),
         "forecast": solve(forecast, gap=gap),
     }
-    return {name: plan.settle(actual) for name, plan in plans.items()}
 
 
 def settle_week(case: Case, levels: Sequence[float], gap: float = GAP) -> pd.DataFrame:
     def settle(day: int) -> dict[str, float]:
         forecast = day_case(case, levels[day])
-        return settle_day(forecast, realised(forecast, errors.iloc[day]), gap=gap)
+        actual = realised(forecast, errors.iloc[day])
+        return {name: plan.settle(actual) for name, plan in schedules(forecast, gap).items()}
 
     errors = errors_like_the_papers()
     return pd.DataFrame(run_many(settle, range(7)), np.arange(7) + 1)
