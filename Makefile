@@ -56,7 +56,7 @@ installs: .venv/ready
 	$(BIN)/python -m scripts.check_install
 
 year: .venv/ready
-	$(BIN)/python -m scripts.year $(if $(SCHEDULER),--scheduler $(SCHEDULER)) $(if $(DAYS),--days $(DAYS)) $(if $(ONLY),--only $(ONLY))
+	$(BIN)/python -m scripts.year $(if $(SCHEDULER),--scheduler $(SCHEDULER)) $(if $(ONLY),--only $(ONLY))
 
 solvers: .venv/ready
 	$(BIN)/python -m scripts.compare_solvers $(if $(ONLY),--only $(ONLY))

@@ -11,9 +11,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from hubrepro import HubError
+from hubrepro.comparison import long_run
 from hubrepro.solving.checkpoint import software_digest
 from hubrepro.solving.solvers import solver_name
-from hubrepro.studies import contest, long_run, year
+from hubrepro.studies import contest, plants, year
 from scripts import ROOT
 
 
@@ -27,19 +28,20 @@ def inputs_digest(root: Path = ROOT) -> str:
     return digest.hexdigest()[:12]
 
 
-def other_days(per_month: int, folder: Path, executor: Executor | None) -> None:
+def other_days(folder: Path, executor: Executor | None) -> None:
     kept = folder / f"other-days-{inputs_digest()}"
-    long_run.save_days(year.run(year.sampled_dates(per_month), executor, kept))
+    for paper, days in year.run(year.DATES, executor, kept).items():
+        long_run.save(paper, days)
 
 
-def which_method(per_month: int, folder: Path, executor: Executor | None) -> None:
+def which_method(folder: Path, executor: Executor | None) -> None:
     settings = {"executor": executor, "resume": folder / "which-method"}
-    early, later = (
-        contest.sampled_days(months, per_month) for months in (contest.EARLY, contest.LATER)
-    )
-    tuning = contest.run(contest.candidates(), early, **settings)
-    methods = contest.chosen(contest.tuning_scores(tuning))
-    long_run.save_contest(tuning, contest.run(methods, later, **settings))
+    found = {
+        name: contest.run(trial, trial.methods(), plants.history(), **settings)
+        for name, trial in contest.TRIALS.items()
+    }
+    for name, days in found.items():
+        long_run.save(f"contest-{name}", days.round(1) + 0.0)
 
 
 STUDIES = {"other-days": other_days, "which-method": which_method}
@@ -48,14 +50,6 @@ STUDIES = {"other-days": other_days, "which-method": which_method}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scheduler", help="the address of a Dask scheduler")
-    parser.add_argument(
-        "--days",
-        type=int,
-        default=31,
-        choices=range(1, 32),
-        metavar="N",
-        help="take only N days of each month",
-    )
     parser.add_argument("--only", choices=list(STUDIES), help="run one study")
     parser.add_argument(
         "--folder", type=Path, default=ROOT / "year-results", help="for finished days"
@@ -70,7 +64,7 @@ def main() -> None:
                 executor = stack.enter_context(Client(arguments.scheduler)).get_executor()
             for name in [arguments.only] if arguments.only else STUDIES:
                 print(f"running {name}", flush=True)
-                STUDIES[name](arguments.days, arguments.folder, executor)
+                STUDIES[name](arguments.folder, executor)
     except KeyboardInterrupt:
         raise SystemExit("Interrupted. Run it again to carry on.") from None
     except (HubError, OSError) as error:

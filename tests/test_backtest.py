@@ -13,7 +13,6 @@ from hubrepro import InputError
 from hubrepro.methods import backtest as module
 from hubrepro.methods.forecasting import Forecaster
 from hubrepro.solving import checkpoint
-from hubrepro.studies import contest
 
 COLUMNS = {"price": [[1, 1]], "demand": [[1, 1]]}
 CASE = hub(
@@ -237,12 +236,3 @@ def test_a_window_is_too_short_or_else_ends_with_the_history(backtest):
         backtest(CASE, history(), {"plain": {}}, window=2)
     month, ages = (backtest(CASE, history(), {"plain": {}}, window=days) for days in (28, 10**12))
     assert ages.cost.equals(month.cost)
-
-
-def test_costs_by_day_keep_their_labels(backtest):
-    outcomes = backtest(
-        CASE, history(), {"z": {"sees": "actual"}, "a": {"sees": "forecast"}, "m": {}}
-    )
-    costs = contest.by_day(outcomes, "cost")
-    assert costs.columns.tolist() == ["z", "a", "m"]
-    assert all(costs[label].tolist() == outcomes.cost[label].tolist() for label in costs)

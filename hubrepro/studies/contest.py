@@ -1,181 +1,133 @@
-"""All the methods on one hub, through the public year."""
+"""The methods and their simple rivals, run day by day through West Denmark's prices of 2021."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import bootstrap
 
 from hubrepro.case.case import Case
-from hubrepro.case.loading import load_case
+from hubrepro.case.scenario_set import Scenarios
 from hubrepro.methods.backtest import backtest
-from hubrepro.methods.measures import cvar
-from hubrepro.papers import mulvey_hub, public
+from hubrepro.studies import plants
+from hubrepro.studies.plants import FORECASTS, RELUCTANCE
 
-GAP = 1e-3
-TAIL = 0.8
-# The months of tuning, and of judging. January is only history.
-EARLY, LATER = range(2, 6), range(6, 13)
-FORESIGHT, NOTHING_AHEAD = "perfect foresight", "buy nothing ahead"
-FORECASTS = {
-    "day_ahead_price": "day_ahead_price",
-    "real_time_price": "real_time_forecast",
-    "power": "power_forecast",
-    "wind": "wind_forecast",
-}
-PLAIN: dict[str, dict[str, Any]] = {
-    FORESIGHT: {"sees": "actual"},
-    "deterministic": {"sees": "forecast"},
-    NOTHING_AHEAD: {"sees": "forecast"},
-    "stochastic": {},
-}
-_PRICES = {"uncertain": "real_time"}
-# Each method's fixed arguments, the setting to tune, and the values tried.
-TUNABLE: dict[str, tuple[dict[str, Any], str, list[float]]] = {
-    "mean-CVaR": ({"method": "mean-cvar", "confidence": TAIL}, "weight", [0.2, 0.7]),
-    "Mulvey": ({"method": "mulvey"}, "weight", [0.15, 0.45]),
-    "budget": ({"method": "budget", "deviation": 0.5} | _PRICES, "budget", [2, 8]),
-    "IGDT": ({"method": "igdt-robust"} | _PRICES, "margin", [0.01, 0.04]),
-}
+GAP, TAIL = 1e-4, 0.8
+FORESIGHT, NOTHING_AHEAD = "perfect foresight", "nothing ahead"
 
 
-def hub() -> Case:
-    """The Mulvey hub, free to spill, so that it can settle a day on which it bought too much."""
-    case = load_case(mulvey_hub.NAME).with_series({"wind": 0}).with_scenarios(None)
-    # With spill, a negative price would pay for endless purchases; hence the limits.
-    limit = {"max_buy": case.profiles["loads", "power", "demand"].max()}
-    spill = {"spill": True}
-    return case.edit(
-        nodes={"power": spill, "heat": spill}, markets={"day_ahead": limit, "real_time": limit}
-    )
+def all_ahead(outlook: Scenarios, quantile: float | None = None) -> Scenarios:
+    """One scenario that takes no view of the spread, so that a plan trades all that it foresees.
 
-
-def history() -> pd.DataFrame:
-    """The public year. Its real-time price is simulated, as the Mulvey hub's is."""
-    year, rating = public.year(), public.study("microgrid")["wind"]["source_rating"]
-    spread = mulvey_hub.price_spread(np.random.default_rng(0), 1, len(year))[0]
-    expected = year.price + public.study(mulvey_hub.NAME)["spread"]["mean"]
-    return pd.DataFrame(
-        {
-            "day_ahead_price": year.price,
-            "real_time_price": expected + spread,
-            "real_time_forecast": expected,
-            "power": year.rts_load_actual / year.rts_load_actual.max(),
-            "power_forecast": year.rts_load_forecast / year.rts_load_actual.max(),
-            "wind": year.rts_wind_actual / rating,
-            "wind_forecast": year.rts_wind_forecast / rating,
-            "heat": year.heat / year.heat.max(),
-        }
-    )
-
-
-def load_bias(days: pd.Index) -> float:
-    """By what share the forecast of power demand exceeds the actual, over these days."""
-    hours = history()
-    totals = hours[hours.index.normalize().isin(days)].sum()
-    return totals.power_forecast / totals.power - 1
-
-
-def sampled_days(months: range, length: int) -> list[pd.Timestamp]:
-    """A run of days in each month, from a seeded start, or from an earlier one if it must be."""
-    starts, days = np.random.default_rng(0).integers(0, 21, 13), []
-    for month in months:
-        whole = public.year().loc[f"2015-{month:02}"].index[::24]
-        start = max(0, min(starts[month], len(whole) - length))
-        days += whole[start : start + length].tolist()
-    return days
-
-
-def run(methods: Mapping[str, Any], days: list[pd.Timestamp], **settings: Any) -> pd.DataFrame:
-    """The backtest. The rival that buys nothing ahead runs the hub with that market shut."""
-    rival = {label: its for label, its in methods.items() if label == NOTHING_AHEAD}
-    others = {label: its for label, its in methods.items() if label != NOTHING_AHEAD}
-    shut = hub().edit(markets={"day_ahead": {"max_buy": 0}})
-    parts = [
-        backtest(case, history(), group, forecasts=FORECASTS, days=days, gap=GAP, **settings)
-        for case, group in ((shut, rival), (hub(), others))
-        if group
-    ]
-    return pd.concat(parts).loc[list(methods)]
-
-
-def candidates() -> dict[str, dict[str, Any]]:
-    """Each setting to try, and the bound that they are scored against."""
-    return {FORESIGHT: PLAIN[FORESIGHT]} | {
-        f"{name}, {setting} {value:g}": fixed | {setting: value}
-        for name, (fixed, setting, values) in TUNABLE.items()
-        for value in values
-    }
-
-
-def by_day(outcomes: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A row for each day, and a column for each method in the order that they were given."""
-    # Not unstack(sort=False): in pandas 2 it can put values under the wrong labels.
-    return outcomes[column].unstack("method")[outcomes.index.unique("method")]
-
-
-def regret(outcomes: pd.DataFrame) -> pd.DataFrame:
-    """Each day's cost over that of perfect foresight, with a column for each method."""
-    costs = by_day(outcomes, "cost")
-    return costs.drop(columns=FORESIGHT).sub(costs[FORESIGHT], axis=0)
-
-
-def tail(values: Any) -> float:
-    return cvar(values, np.full(len(values), 1 / len(values)), TAIL)
-
-
-def tuning_scores(outcomes: pd.DataFrame) -> pd.Series:
-    """Half the mean regret and half its tail."""
-    return (regret(outcomes).mean() + regret(outcomes).apply(tail)) / 2
-
-
-def chosen(scores: pd.Series) -> dict[str, dict[str, Any]]:
-    best = [scores.filter(like=f"{name},").idxmin() for name in TUNABLE]
-    return PLAIN | {label: candidates()[label] for label in best}
-
-
-def overview(outcomes: pd.DataFrame) -> pd.DataFrame:
-    by_method, regrets = outcomes.groupby("method", sort=False), regret(outcomes)
-    columns = {
-        "Mean cost ($)": by_method.cost.mean(),
-        "Dearest fifth ($)": by_method.cost.apply(tail),
-        "Mean regret ($)": regrets.mean(),
-        "Worst fifth of regret ($)": regrets.apply(tail),
-        "Lost load (MWh)": by_method.lost_load.sum(),
-        "Guarantee held": by_method.held.mean(),
-    }
-    return pd.DataFrame(columns).loc[outcomes.index.unique("method")]
-
-
-def differences(outcomes: pd.DataFrame) -> pd.DataFrame:
-    """By measure and method: the excess over the stochastic method, with its interval."""
-
-    def rivals(column: str) -> pd.DataFrame:
-        return by_day(outcomes, column).drop(columns=FORESIGHT).astype(float)
-
-    measures: dict[str, tuple[pd.DataFrame, Any]] = {
-        "Mean cost ($)": (rivals("cost"), np.mean),
-        "Dearest fifth ($)": (rivals("cost"), tail),
-        "Worst fifth of regret ($)": (regret(outcomes), tail),
-        "Lost load (MWh a day)": (rivals("lost_load"), np.mean),
-        "Guarantee held (points)": (100 * rivals("held"), np.mean),
-    }
-    found = {name: paired(values, "stochastic", how) for name, (values, how) in measures.items()}
-    return pd.concat(found).rename(lambda label: label.split(",")[0], level=1)
-
-
-def paired(values: pd.DataFrame, against: str, statistic: Any) -> pd.DataFrame:
-    """Each column's statistic less that of `against`, with a 95 % interval from resampling days."""
-    rows: dict[str, Mapping[str, float]] = {}
-    for name in values.columns.drop(against):
-        samples = values[name].to_numpy(), values[against].to_numpy()
-
-        def difference(ours: np.ndarray, theirs: np.ndarray) -> float:
-            return statistic(ours) - statistic(theirs)
-
-        found = bootstrap(
-            samples, difference, paired=True, n_resamples=2000, method="percentile", rng=0
+    Quantities are at their mean, or else at this quantile of what the plant has to trade.
+    """
+    seen = {name: rows[0] for name, rows in outlook.mean().columns.items()}
+    if quantile is not None:
+        levels = (
+            {"power": quantile, "wind": 1 - quantile} if "power" in seen else {"wind": quantile}
         )
-        rows[name] = {"difference": difference(*samples)} | found.confidence_interval._asdict()
-    return pd.DataFrame(rows).T
+        seen |= {name: np.quantile(outlook.columns[name], q, axis=0) for name, q in levels.items()}
+    seen["shortfall_price"] = seen["day_ahead_price"] + RELUCTANCE
+    seen["surplus_price"] = seen["day_ahead_price"] - RELUCTANCE
+    return Scenarios({name: [values] for name, values in seen.items()})
+
+
+def rating_ahead(outlook: Scenarios) -> Scenarios:
+    """A full wind, whatever the forecast: the far end of the farm's quantile rule."""
+    seen = all_ahead(outlook).columns
+    return Scenarios({**seen, "wind": np.ones_like(seen["wind"])})
+
+
+def with_reserve(outlook: Scenarios, quantile: float) -> Scenarios:
+    """High demands for heat as well as for power, so that a plan keeps units on for them."""
+    heat = np.quantile(outlook.columns["heat"], quantile, axis=0, keepdims=True)
+    return Scenarios({**all_ahead(outlook, quantile).columns, "heat": heat})
+
+
+def mean_with_reserve(outlook: Scenarios, quantile: float) -> Scenarios:
+    return Scenarios(
+        {**outlook.mean().columns, "heat": with_reserve(outlook, quantile).columns["heat"]}
+    )
+
+
+def entrants(case: Case) -> dict[str, dict[str, Any]]:
+    """The arguments of `backtest` by label. A dial's value follows the comma, the mildest first."""
+    prices = {"uncertain": [name for name in case.markets if name in ("shortfall", "surplus")]}
+    dials: dict[str, tuple[dict[str, Any], str, list[float]]] = {
+        "mean-CVaR": ({"method": "mean-cvar", "confidence": TAIL}, "weight", [0.1, 0.4, 0.9]),
+        "Mulvey": ({"method": "mulvey"}, "weight", [0.1, 0.25, 0.5]),
+        "budget": ({"method": "budget", "deviation": 0.3} | prices, "budget", [2, 8, 24]),
+        "IGDT": ({"method": "igdt-robust"} | prices, "margin", [0.01, 0.05, 0.3]),
+    }
+    return {
+        FORESIGHT: {"sees": "actual"},
+        "raw forecast": {"sees": "forecast"},
+        "debiased forecast": {"sees": all_ahead},
+        **{
+            f"quantile rule, {q}": {"sees": partial(all_ahead, quantile=q)}
+            for q in (0.5, 0.25, 0.05, 0.75, 0.95)
+        },
+        NOTHING_AHEAD: {"sees": "forecast"},
+        "mean scenario": {"sees": Scenarios.mean},
+        "stochastic": {},
+        **{
+            f"{name}, {value:g}": fixed | {option: value}
+            for name, (fixed, option, values) in dials.items()
+            for value in values
+        },
+    }
+
+
+class Trial(NamedTuple):
+    """One run through the year: a plant, what its planners have to go on, and who takes part."""
+
+    plant: Callable[[], Case]
+    window: int
+    scenarios: int
+    only: tuple[str, ...] = ()
+    more: Mapping[str, dict[str, Any]] = {}
+
+    def methods(self) -> dict[str, dict[str, Any]]:
+        everyone = entrants(self.plant())
+        chosen = {k: its for k, its in everyone.items() if k.startswith(self.only or "")}
+        return chosen | dict(self.more)
+
+
+_RULES = ("debiased", "quantile", NOTHING_AHEAD)
+_RESERVES = {
+    f"{name} with reserve, {q}": {"sees": partial(view, quantile=q)}
+    for name, view in ((NOTHING_AHEAD, with_reserve), ("mean scenario", mean_with_reserve))
+    for q in (0.8, 0.95, 1)
+}
+TRIALS = {
+    "hub": Trial(plants.hub, 28, 8),
+    "farm": Trial(plants.wind_farm, 28, 28, more={"rating ahead": {"sees": rating_ahead}}),
+    # The rest try to overturn those two.
+    "hub-long-memory": Trial(plants.hub, 112, 8, ("debiased", "mean scenario", "stochastic")),
+    "farm-long-memory": Trial(plants.wind_farm, 112, 28, ("debiased", "mean scenario")),
+    "hub-committed": Trial(
+        plants.committed_hub, 28, 8, (FORESIGHT, *_RULES, "stochastic"), _RESERVES
+    ),
+    "hub-all-on": Trial(plants.hub_all_on, 28, 8, _RULES),
+}
+
+
+def run(
+    trial: Trial, methods: Mapping[str, Any], history: pd.DataFrame, **settings: Any
+) -> pd.DataFrame:
+    """A row for each day, and columns by quantity and method.
+
+    A rival that trades nothing ahead runs the plant with that market shut.
+    """
+    case = trial.plant()
+    shut = case.edit(markets={"day_ahead": {"max_buy" if case.loads else "max_sell": 0}})
+    settings |= {"forecasts": FORECASTS, "window": trial.window, "scenarios": trial.scenarios}
+    parts = [
+        backtest(plant, history, group, gap=GAP, **settings)
+        for plant, is_rival in ((shut, True), (case, False))
+        if (group := {k: its for k, its in methods.items() if (NOTHING_AHEAD in k) == is_rival})
+    ]
+    # Not unstack(sort=False): in pandas 2 it can put values under the wrong labels.
+    table = pd.concat(parts).unstack("method")
+    return table[pd.MultiIndex.from_product([["cost", "guarantee", "lost_load"], methods])]
