@@ -1,4 +1,4 @@
-"""The study of other days: its sample, its statistics, its resumption and its record."""
+"""The study of other days: its cases, its outcomes, its resumption and its record."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,28 +6,66 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from hubrepro import load_case
+from hubrepro.comparison import Claims, long_run
+from hubrepro.comparison.long_run import FAILS, HOLDS, UNDECIDED
+from hubrepro.papers import public
 from hubrepro.solving.solvers import solver_name
-from hubrepro.studies import contest, long_run, recheck, shares, year
-from hubrepro.studies.other_days import COMPARISONS
+from hubrepro.studies import marks, other_days, recheck, year
+from hubrepro.studies.day_cases import DEMANDS, on_day
+
+WINTER, SUMMER = pd.to_datetime(["2015-01-20", "2015-07-15"])
 
 
-def test_samples_grow_into_the_whole_year():
-    one, eight, whole = (year.sampled_dates(count) for count in (1, 8, 31))
-    assert [day.month for day in one] == list(range(1, 13))
-    assert set(one) < set(eight)
-    assert whole == pd.date_range("2015-01-01", "2015-12-31").tolist()
-    assert contest.sampled_days(contest.LATER, 31) == whole[-214:]
-    assert len(contest.sampled_days(contest.EARLY, 20)) == 80
+@pytest.mark.parametrize("paper", ["wind-hub", "hybrid-hub", "mulvey-hub", "microgrid"])
+def test_a_day_brings_its_own_shapes_to_the_recovered_plant(paper):
+    recovered = load_case(f"{paper}-recovered")
+    winter, summer = on_day(paper, WINTER), on_day(paper, SUMMER)
+    assert list(winter.components()) == list(recovered.components())
+    assert (winter.series[DEMANDS].max() <= recovered.series[DEMANDS].max() + 1e-9).all()
+    assert summer.series.heat.sum() < winter.series.heat.sum() / 2
+    price = winter.series.filter(regex="^(day_ahead_)?price").squeeze()
+    assert price.corr(public.day(WINTER).price) == pytest.approx(1)
+
+
+def test_scenarios_keep_their_distance_from_the_forecast():
+    cases = load_case("mulvey-hub-recovered"), on_day("mulvey-hub", SUMMER)
+    shifts = [c.scenarios.columns["real_time_price"] - [c.series.day_ahead_price] for c in cases]
+    shares = [c.scenarios.columns["heat"] / [c.series.heat] for c in cases]
+    np.testing.assert_allclose(*shifts)
+    np.testing.assert_allclose(*shares)
+
+
+@pytest.mark.parametrize(
+    ("pairs", "outcome"),
+    [
+        ([(10, 12), (5, 7)], HOLDS),
+        ([(10, 12), (5, 5.5)], UNDECIDED),
+        ([(10, 9.5)], UNDECIDED),
+        ([(10, 10), (5, 3)], FAILS),
+    ],
+)
+def test_a_difference_within_the_gap_is_undecided(pairs, outcome):
+    assert other_days.lower(1, *pairs) == outcome
+
+
+@pytest.mark.slow
+def test_a_day_with_no_import_does_not_test_what_happens_while_importing(monkeypatch):
+    shut = on_day("microgrid", SUMMER).edit(markets={"grid": {"max_buy": 0}})
+    monkeypatch.setattr(other_days, "on_day", lambda *_: shut)
+    found = year.one_day("microgrid", SUMMER, "highs")["finding"]
+    assert ("edge-exporting" in found, "edge-importing" in found) == (True, False)
 
 
 def test_finished_days_are_kept_through_an_interruption(tmp_path, monkeypatch):
     ran = []
 
-    def study(case, date, price_level):
+    def study(date):
         ran.append(date.day)
         if ran == [1, 2]:
             raise KeyboardInterrupt
-        return {"holds": date.day != 3, "a number": price_level}
+        outcomes = {1: {"thermal-less": True}, 2: {"thermal-less": UNDECIDED}, 3: {}}
+        return outcomes[date.day] | {"profit-falls": True}, {}
 
     monkeypatch.setitem(year.STUDIES, "htes", study)
     monkeypatch.setattr(long_run, "FOLDER", tmp_path / "record")
@@ -38,80 +76,41 @@ def test_finished_days_are_kept_through_an_interruption(tmp_path, monkeypatch):
             year.run(dates[:2], executor, tmp_path, ["htes"])
         days = year.run(dates, executor, tmp_path, ["htes"])
     assert ran == [1, 2, 2, 3]
-    assert shares.shares(days)[["held", "tested"]].to_numpy().tolist() == [[2, 3]]
 
-    long_run.save_days(days)
-    pd.testing.assert_frame_equal(long_run.days("htes"), days["htes"], check_dtype=False)
+    long_run.save("htes", days["htes"])
+    counts = Claims("htes").other_days
+    assert counts.loc["thermal-less"].to_dict() == {"held": 1, "failed": 0, "undecided": 1}
+    assert "profit-falls" not in counts.index  # It is a theorem.
 
 
 def test_a_worker_uses_the_solver_that_it_is_sent(monkeypatch):
-    monkeypatch.setitem(year.STUDIES, "htes", lambda *_, **__: {"cbc": solver_name(None) == "cbc"})
+    def study(date):
+        return {"thermal-less": solver_name(None) == "cbc"}, {}
+
+    monkeypatch.setitem(year.STUDIES, "htes", study)
     monkeypatch.delenv("HUBREPRO_SOLVER", raising=False)
-    assert year.one_day("htes", pd.Timestamp("2015-01-01"), "cbc")["finding"] == {"cbc": True}
+    assert year.one_day("htes", WINTER, "cbc")["finding"] == {"thermal-less": HOLDS}
     assert solver_name(None) == "highs"
 
 
-def test_failure_is_put_down_to_a_feature_only_beyond_chance():
-    columns = pd.MultiIndex.from_tuples([("day", "Cold"), ("day", "Wet"), ("input", "Price ($)")])
-    count = np.arange(30)
-    days = pd.DataFrame(np.column_stack([count % 3, count % 5, count]), columns=columns)
-    days["finding", "cheap"] = 1.0 * (
-        days["input", "Price ($)"] < days["input", "Price ($)"].median()
-    )
-    days["finding", "coin"] = [1.0, 0.0] * 15
-    days["finding", "always"] = 1.0
-    marks = shares.marks({"paper": days})
-    assert marks.to_numpy().tolist() == [["input", "Price ($)", 1, 0]]
-    assert shares.in_words(marks).to_dict() == {("paper", "cheap"): "high price"}
+def test_a_mark_needs_a_large_difference_on_enough_decided_days():
+    count = pd.Series(range(90))
+    features = pd.DataFrame({"wet": count % 5, "price": count})
+    cheap = 1.0 * (count < 45)
+    assert marks.mark(cheap, features) == "price: 100\xa0to\xa00\xa0%"
+    assert marks.mark(1.0 * (count % 2), features) == ""
+    assert marks.mark(cheap.where(count % 2 == 0, UNDECIDED), features) == ""
 
 
 @pytest.mark.parametrize("paper", year.STUDIES)
-def test_the_record_was_drawn_from_todays_ranges(paper):
-    drawn, ranges = long_run.days(paper)["input"], year.ranges(paper)
-    assert drawn.columns.tolist() == [one.what for one in ranges]
-    for one in ranges:
-        low, high = one.range
-        assert low <= drawn[one.what].min() < (low + high) / 2 < drawn[one.what].max() <= high
+def test_the_record_has_every_day_and_every_finding_that_could_fail(paper):
+    record = long_run.load(paper)
+    assert record.index.equals(year.DATES)
+    assert record.finding.columns.tolist() == other_days.asked(paper)
+    assert record.finding.notna().any().all()
 
 
-def hybrid_day(alone=1000, trading=500, saves=1, chp_falls=1):
-    row = {
-        ("optimum", "alone"): alone,
-        ("optimum", "trading"): trading,
-        ("finding", "market-saves"): saves,
-        ("finding", "chp-falls"): chp_falls,
-    }
-    return {"hybrid-hub": pd.DataFrame([row.values()], ["day"], pd.MultiIndex.from_tuples(row))}
-
-
-@pytest.mark.parametrize(
-    ("again", "recorded", "faults"),
-    [
-        ({"alone": 1009}, {}, []),
-        ({"alone": 1011}, {}, ["alone"]),
-        ({"alone": np.nan}, {}, ["alone"]),
-        ({}, {"alone": np.nan}, ["alone"]),
-        ({"saves": 0}, {}, ["market-saves"]),
-        ({"saves": 0, "trading": 985}, {"trading": 980}, []),
-        ({"chp_falls": 0}, {}, []),
-    ],
-)
-def test_the_record_is_held_only_to_what_the_gap_decides(again, recorded, faults):
-    checks = recheck.other_days(hybrid_day(**again), hybrid_day(**recorded))
-    assert [key[-1] for key in checks.query("decided and not agrees").index] == faults
-
-
-@pytest.mark.parametrize("paper", COMPARISONS)
-def test_each_comparison_names_a_recorded_finding_and_optima(paper):
-    record = long_run.days(paper)
-    for finding, pairs in COMPARISONS[paper].items():
-        assert finding in record["finding"]
-        assert {name for pair in pairs for name in pair} <= set(record["optimum"])
-
-
-@pytest.mark.slow
-def test_a_contests_record_that_is_one_per_cent_out_is_noticed():
-    recorded = long_run.contest("judging")
-    recorded.loc[recorded.index.isin(["deterministic"], "method"), "guarantee"] *= 1.01
-    methods = {name: contest.PLAIN[name] for name in ("deterministic", contest.NOTHING_AHEAD)}
-    assert recheck.first_day(methods, recorded).tolist() == [False, True]
+@pytest.mark.parametrize(("factor", "agrees"), [(1 + 1e-5, True), (1.001, False), (np.nan, False)])
+def test_the_record_is_held_to_the_gap(factor, agrees):
+    again = factor * long_run.load("htes").loc[[WINTER]]
+    assert set(recheck.days_agree("htes", again).stack()) == {agrees}

@@ -1,66 +1,45 @@
-"""Run a little of each record again, and compare what any run must find, whatever its path."""
+"""Run a few days of each record again, and compare the optima, which any run must find."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hubrepro.studies import contest, year
-from hubrepro.studies.other_days import COMPARISONS, GAPS
-from hubrepro.studies.shares import Days
+from hubrepro.comparison import long_run
+from hubrepro.studies import contest, other_days, plants, year
 
-# A finding needs a difference of one slack, and each of two runs may be one slack out.
-_CLEAR = 3
-# For the record's rounding, and a solver's own tolerances.
-_ROUNDING = 1e-7
-
-
-def dates() -> list[pd.Timestamp]:
-    """A day of January and one of July, which every run of `make year` includes."""
-    return year.sampled_dates(per_month=1)[::6]
+OTHER_DAYS = pd.to_datetime(["2015-01-20", "2015-07-15"])
+# A later day can be run alone only if it owes nothing to the day before, as with no commitment.
+CONTEST_DAYS = [
+    *((name, "2021-01-05") for name in contest.TRIALS),
+    *((name, "2021-10-12") for name in ("hub", "farm")),
+]
 
 
-def other_days(again: Days, recorded: Days) -> pd.DataFrame:
-    """A row for each input, optimum and outcome: whether it is `decided`, and whether it `agrees`.
+def days_agree(paper: str, again: pd.DataFrame) -> pd.DataFrame:
+    """For each day and optimum. One that either run lacks does not agree."""
+    ours, recorded = again.optimum.align(long_run.load(paper).optimum.loc[again.index])
+    gap = other_days.WIDEST_GAP if paper == "mulvey-hub" else other_days.GAP
+    return _within(ours, recorded, gap) | (ours.isna() & recorded.isna())
 
-    An outcome is decided if it rests on optimal costs that the record puts well apart.
+
+def papers() -> pd.Series:
+    again = year.run(OTHER_DAYS)
+    return pd.concat({paper: days_agree(paper, days).stack() for paper, days in again.items()})
+
+
+def trial(name: str, day: str) -> pd.Series:
+    """For each method, whether its plan's optimum is the recorded one.
+
+    Mean-CVaR is left out, since its guarantee is only a part of its objective.
     """
-    rows = {}
-    for paper, table in again.items():
-        for date, ours in table.iterrows():
-            record = recorded[paper].loc[date]
-            for (group, name), value in ours.dropna().items():
-                tolerance = {"optimum": GAPS[paper] + _ROUNDING, "finding": 0}.get(group, 1e-4)
-                agrees = _within(value, record.get((group, name), np.nan), tolerance)
-                decided = group != "finding" or _is_decided(paper, name, record)
-                rows[group, paper, date, name] = {"decided": decided, "agrees": agrees}
-            # A day that can no longer be served has no optimum, and must not pass for want of one.
-            for name in record.dropna().index.difference(ours.dropna().index):
-                if name[0] == "optimum":
-                    rows["optimum", paper, date, name[1]] = {"decided": True, "agrees": False}
-    return pd.DataFrame.from_dict(rows, orient="index").sort_index()
+    its = contest.TRIALS[name]
+    methods = {k: given for k, given in its.methods().items() if not k.startswith("mean-CVaR")}
+    again = contest.run(its, methods, plants.history(), days=[day]).guarantee.iloc[0]
+    recorded = long_run.load(f"contest-{name}").guarantee.loc[day, again.index]
+    # The record has tenths of a dollar.
+    return _within(again, recorded, contest.GAP, 0.1)
 
 
-def _is_decided(paper: str, finding: str, record: pd.Series) -> bool:
-    pairs = COMPARISONS.get(paper, {}).get(finding, [])
-    costs = [[record.get(("optimum", name), np.nan) for name in pair] for pair in pairs]
-    return bool(costs) and all(
-        abs(a - b) > _CLEAR * GAPS[paper] * (abs(a) + abs(b)) for a, b in costs
-    )
-
-
-def first_day(methods: Mapping[str, Any], recorded: pd.DataFrame) -> pd.Series:
-    """Whether each method's optimum on a backtest's first day is the recorded one.
-
-    A later day starts where an earlier schedule happened to end. Mean-CVaR is left out, since its
-    guarantee is only a part of its objective.
-    """
-    fixed = {label: its for label, its in methods.items() if its.get("method") != "mean-cvar"}
-    again = contest.run(fixed, [recorded.index.unique("day").min()]).guarantee
-    # The record has whole cents.
-    return _within(again, recorded.guarantee.reindex(again.index), contest.GAP, 0.01)
-
-
-def _within(ours: Any, theirs: Any, share: float, amount: float = 0) -> Any:
-    return abs(ours - theirs) <= share * np.maximum(abs(ours), abs(theirs)) + amount
+def _within(ours: Any, theirs: Any, gap: float, amount: float = 0) -> Any:
+    return abs(ours - theirs) <= 2 * gap * np.maximum(abs(ours), abs(theirs)) + amount
