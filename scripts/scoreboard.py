@@ -24,10 +24,7 @@ def rows(notebook: NotebookNode) -> pd.DataFrame:
 
 
 def all_claims(chapters: Chapters) -> pd.DataFrame:
-    """Every verdict, and for a qualitative finding the share of other days on which it holds."""
-    days = rows(chapters["other-days"])
-    claims = pd.concat(rows(chapters[paper]) for paper in PAPERS)
-    return claims.merge(days, "left", on=["paper", "id"]).fillna("")
+    return pd.concat(rows(chapters[paper]) for paper in PAPERS)
 
 
 def _title(notebook: NotebookNode) -> str:

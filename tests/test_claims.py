@@ -9,6 +9,7 @@ from hubs import ROOT
 
 from hubrepro.comparison import Claims
 from hubrepro.comparison.claims import Claim
+from hubrepro.studies.other_days import NOT_ASKED
 from scripts import PAPERS, notebooks, scoreboard
 from scripts.refresh_notebooks import readme
 
@@ -47,17 +48,15 @@ def test_tolerances(measure, reported, near, far):
     assert (claim.agrees(near), claim.agrees(far)) == (True, False)
 
 
-def test_every_qualitative_finding_is_tried_on_other_days():
-    tried = scoreboard.all_claims(notebooks.stored()).query("days_tested != ''")
+def test_every_finding_that_could_fail_shows_its_other_days():
+    tried = scoreboard.all_claims(notebooks.stored()).query("days_held != ''")
     findings = {
         (paper, key)
         for paper in PAPERS
         for key, claim in Claims(paper).rows.items()
-        if claim.measure == "finding" and not claim.missing
+        if claim.measure == "finding" and not (claim.missing or claim.theorem)
     }
-    # It names the hours of one day's price peak.
-    findings.remove(("htes", "selling-hours"))
-    assert set(zip(tried.paper, tried.id, strict=True)) == findings
+    assert set(zip(tried.paper, tried.id, strict=True)) == findings - set(NOT_ASKED)
 
 
 def test_readme_has_the_stored_findings():

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hubrepro.case.fields import Name, Table
 from hubrepro.case.loading import DATA, read_toml
+from hubrepro.comparison import long_run
 from hubrepro.comparison.deductions import DEDUCTIONS
 from hubrepro.comparison.verdicts import Verdicts
 from hubrepro.report.prose import Prose, number, spans
@@ -116,6 +117,12 @@ class Claims(Mapping[str, Any]):
         """What `make recover` recorded. The first is the shipped case."""
         return json.loads((DATA / f"{self.paper}-recovered" / "recoveries.json").read_bytes())
 
+    @cached_property
+    def other_days(self) -> pd.DataFrame:
+        """What `make year` recorded of each finding. A new paper has no record yet."""
+        is_recorded = (long_run.FOLDER / f"{self.paper}.csv").exists()
+        return long_run.tally(long_run.load(self.paper).finding if is_recorded else pd.DataFrame())
+
     def use(self, key: str) -> str:
         claim = self.rows[key]
         if claim.missing or claim.theorem or not claim.needs_model:
@@ -148,8 +155,9 @@ class Claims(Mapping[str, Any]):
     ) -> Verdicts:
         """Give every claim a verdict. `findings` has our model's value for each that needs one.
 
-        `alone` leaves out the recorded recoveries, as for a reader's own profiles. `within` says,
-        by claim, how far another run's value may lie from ours. `digits` rounds ours, by measure.
+        `alone` leaves out the recorded recoveries and days, as for a reader's own profiles.
+        `within` says, by claim, how far another run's value may lie from ours. `digits` rounds
+        ours, by measure.
         """
         expected = {
             key for key, claim in self.rows.items() if claim.needs_model and not claim.missing
@@ -206,4 +214,7 @@ class Claims(Mapping[str, Any]):
             * bool(recorded),
             "lowest": claim.text(min(known), places) if known else "",
             "highest": claim.text(max(known), places) if known else "",
+        } | {
+            f"days_{outcome}": "" if alone else str(days.get(key, ""))
+            for outcome, days in self.other_days.items()
         }

@@ -42,6 +42,9 @@ class Verdicts:
                 claim, ours = f"{claim} {ours.removeprefix('missing: ')}", "–"
             if row.lowest != row.highest:
                 ours += f"<br><small>{row.lowest} to {row.highest}</small>"
+            if row.days_held:
+                decided = int(row.days_held) + int(row.days_failed)
+                ours += f"<br><small>holds on {row.days_held}\xa0of\xa0{decided} other days</small>"
             notes = [row.use, row.recoveries_agreeing and f"{row.recoveries_agreeing}\xa0of\xa05"]
             note = ", ".join(filter(None, [*notes, row.restates and "not counted"]))
             verdict = f'<span class="verdict {row.verdict}">{row.verdict}</span>'

@@ -132,14 +132,3 @@ def table(
         for row in [header, rules, *rows]
     ]
     return Prose("\n".join(lines))
-
-
-class Rows:
-    """Data that a notebook hands to the book's build, as CSV in a cell's output."""
-
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        text = self.frame.to_csv(index=False, lineterminator="\n")
-        return {"text/csv": text, "text/plain": f"{len(self.frame)} rows"}
