@@ -1,5 +1,6 @@
 """Verdicts follow the rules of evidence, and no model code sees a reported value."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -101,8 +102,12 @@ def test_only_the_comparison_names_the_claims():
         if path.parent.name != "comparison":
             text = path.read_text(encoding="utf-8")
             assert "claims.toml" not in text, path
-            assert "import comparison" not in text, path
-            assert "hubrepro.comparison" not in text, path
+            if path.parent.name == "studies":
+                # They come after the verdicts, and ask which findings exist, but for no value.
+                assert not re.search(r"\.reported|\.usable|Claims\([^)]*\)[^.]", text), path
+            else:
+                assert "import comparison" not in text, path
+                assert "hubrepro.comparison" not in text, path
 
 
 WATCHED = """
