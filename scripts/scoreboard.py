@@ -42,28 +42,21 @@ def _title(notebook: NotebookNode) -> str:
 
 
 def _headline(notebook: NotebookNode) -> str:
-    """The first point of a chapter's opening summary; if it has none, the count of its verdicts."""
-    first = outputs_of_type(notebook, "text/markdown")[0].splitlines()[0]
-    return first[2:] if first.startswith("- ") else Verdicts(rows(notebook)).tally()
+    """The computed answer with which a study opens."""
+    return outputs_of_type(notebook, "text/markdown")[0].removeprefix("- ")
 
 
 def conclusions(chapters: Chapters, folder: str) -> str:
-    """A row for each paper: its method, our result, and the verdicts on its main conclusions."""
+    """A row for each paper. Our result begins with the bold words of its chapter's outcome."""
     table = []
     for name in papers():
-        paper, link = Claims(name), f"[{_title(chapters[name])}]({folder}/{name}.ipynb)"
-        if not (paper.folder / "conclusions.toml").exists():
-            table.append([link, _headline(chapters[name]).replace("\\$", "$")])
-            continue
-        summary, lines = paper.summary, []
-        for row in Verdicts(rows(chapters[name])).judged(summary).itertuples():
-            differs = row.verdict_capped not in ("", row.verdict)
-            capped = f", but `{row.verdict_capped}` if the CHP unit is capped" if differs else ""
-            days = row.days and f"; holds on {row.days} other days"
-            lines.append(f"• {row.statement} (`{row.verdict}`{capped}{days})")
-        about = f"{link}<br>{summary.authors}<br>*{summary.method}*"
-        table.append([about, "<br>".join([summary.outcome, *lines])])
-    return markdown_table(["Paper and method", "Our result, and its main conclusions"], table)
+        summary = Claims(name).summary
+        paper = f"[{_title(chapters[name])}]({folder}/{name}.ipynb)<br>{summary.authors}"
+        verdict = re.findall(r"^\*\*.*?\*\*", summary.outcome)
+        result = " ".join([*verdict, summary.main_result])
+        table.append([paper, summary.method, summary.main_claim, result])
+    text = markdown_table(["Paper", "Method", "Main claim", "Our result"], table)
+    return text.replace(" %", "\xa0%")
 
 
 def headlines(chapters: Chapters, folder: str) -> str:

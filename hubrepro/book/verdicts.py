@@ -27,6 +27,9 @@ class Conclusion(Table):
 class Summary(Table):
     """A paper's conclusions.toml, which its chapter, the front page and the README all show."""
 
+    # One sentence each, for the table on the front page.
+    main_claim: Name
+    main_result: Name
     authors: Name
     method: Name
     outcome: Name

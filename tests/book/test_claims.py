@@ -121,7 +121,7 @@ def test_a_conclusion_is_as_weak_as_its_weakest_claim():
     claims = ["store-depends", "idle-in-the-middle"]
     one = {"statement": "It idles.", "claims": claims, "evidence": "At {idle-budgets.ours}."}
     conclusions = [one, one | {"claims": [*claims, "idle-budgets"]}]
-    summary = Summary(authors="A", method="B", outcome="C", conclusions=conclusions)
+    summary = Summary(**dict(paper.summary) | {"conclusions": conclusions})
     judged = paper.judge(perfect(paper) | {"idle-budgets": [4, 5, 6]}).judged(summary)
     assert judged.verdict.tolist() == ["reproduced", "differs"]
     assert judged.evidence[0] == "At 4 to 6."
