@@ -2,15 +2,24 @@
 
 import os
 from copy import deepcopy
+from functools import partial
 
 # Builds the font cache now; on a new machine the first notebook would announce it.
 import matplotlib.font_manager  # noqa: F401
+from nbval import kernel
 from nbval.plugin import IPyNbCell
 
 from hubrepro.book.tolerance import METADATA_KEY, reconcile
 
 # nbval compares standard error like any other output.
 os.environ["TQDM_DISABLE"] = "1"
+# With another backend, such as the one that `hubrepro solve` sets, no figure shows.
+os.environ.pop("MPLBACKEND", None)
+# Kernels that share IPython's history file print an error when it stays locked.
+kernel.start_new_kernel = partial(
+    kernel.start_new_kernel,
+    extra_arguments=["--HistoryManager.hist_file=:memory:"],
+)
 compare_letters = IPyNbCell.compare_outputs
 
 

@@ -94,6 +94,19 @@ def test_the_seed_must_be_a_whole_number(monkeypatch):
 
 
 @pytest.mark.slow
+def test_nbval_sees_a_figure_whatever_backend_its_caller_has(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    shake.copy_project(tmp_path)
+    source = "import matplotlib.pyplot as plt\n_ = plt.subplots(figsize=(1, 1), dpi=10)"
+    data = {"image/png": "", "text/plain": "<Figure size 10x10 with 1 Axes>"}
+    output = nbformat.v4.new_output("display_data", data)
+    cell = nbformat.v4.new_code_cell(source, execution_count=1, outputs=[output])
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "notebooks" / "page.ipynb")
+    done = shake.nbval(tmp_path, ["page"], capture_output=True)
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.slow
 def test_nbval_goes_by_the_tolerance_of_the_cell(tmp_path):
     shake.copy_project(tmp_path)
     cells = []
