@@ -13,7 +13,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from hubrepro.book import long_run
 from hubrepro.book.prose import Prose, number, spans
 from hubrepro.book.tolerance import mark
-from hubrepro.book.verdicts import Summary, Verdicts, markdown_table
+from hubrepro.book.verdicts import TOO_FEW, Summary, Verdicts, markdown_table
 from hubrepro.case.fields import Name, Table
 from hubrepro.case.loading import DATA, read_toml
 from hubrepro.case.schema import explain
@@ -44,6 +44,10 @@ class Claim(Table):
     rounding: float | list[float] = 0.0
     theorem: bool = False
     restates: str = ""
+    # Why the method makes it hold. A count of other days is then no evidence.
+    by_construction: str = ""
+    # A reading under which printed numbers that conflict would agree.
+    holds_if: str = ""
 
     @field_validator("reported")
     @classmethod
@@ -70,7 +74,9 @@ class Claim(Table):
             needed = min(ENOUGH, len(agreeing))
             if sum(agreeing) >= needed:
                 return ""
-            return f"only {sum(agreeing)} of {len(agreeing)} fits agree, and {needed} must"
+            return f"{TOO_FEW} {sum(agreeing)} of {len(agreeing)} fits agree, and {needed} must"
+        if self.holds_if:
+            return f"it holds if {self.holds_if}"
         if ours is None:
             return "our model gives no value"
         if self.measure in _RELATIVE:
@@ -136,7 +142,7 @@ class Claims(dict[str, Any]):
 
     @cached_property
     def calibrations(self) -> list[dict[str, Any]]:
-        """What `make recover` recorded. The first is the shipped case."""
+        """What `make calibrate` recorded. The first is the shipped case."""
         path = self.folder.with_name(f"{self.paper}-recovered") / "recoveries.json"
         return json.loads(path.read_bytes()) if self.is_calibrated else []
 
@@ -144,7 +150,9 @@ class Claims(dict[str, Any]):
     def other_days(self) -> pd.DataFrame:
         """What `make year` recorded of each finding. A new paper has no record yet."""
         is_recorded = self.is_calibrated and (long_run.FOLDER / f"{self.paper}.csv").exists()
-        return long_run.tally(long_run.load(self.paper).finding if is_recorded else pd.DataFrame())
+        days = long_run.load(self.paper).finding if is_recorded else pd.DataFrame()
+        certain = [key for key, claim in self.rows.items() if claim.by_construction]
+        return long_run.tally(days.drop(columns=certain, errors="ignore"))
 
     @cached_property
     def summary(self) -> Summary:
@@ -169,7 +177,9 @@ class Claims(dict[str, Any]):
         if claim.missing:
             return "untestable"
         if not claim.needs_model:
-            return "consistent" if claim.agrees(ours) else "contradicted"
+            if claim.agrees(ours):
+                return "consistent"
+            return "differs" if claim.holds_if else "contradicted"
         if claim.disagreement(ours, others):
             return "differs"
         if claim.theorem:
@@ -212,7 +222,6 @@ class Claims(dict[str, Any]):
         self,
         key: str,
         ours: Any,
-        alone: bool = False,
         within: Mapping[str, Any] = {},
         digits: Mapping[str, int] = {},
         capped: Mapping[str, Any] = {},
@@ -220,18 +229,17 @@ class Claims(dict[str, Any]):
     ) -> dict[str, str]:
         """A row of claims.csv.
 
-        `alone` leaves out the recorded calibrations and days, as for a reader's own profiles.
         `within` says, by claim, how far another run's value may lie from ours. `digits` rounds
         ours, by measure. `capped` has the findings on the case NAME-capped. `baselines` names, by
         claim, a simple rule that needs no model, and gives that rule's value.
         """
         claim = self.rows[key]
         places = {**_DIGITS, **digits}.get(claim.measure)
-        records = [] if alone or not self.use(key) else self.calibrations
+        records = self.calibrations if self.use(key) else []
         # A claim that is newer than the record is judged on the chapter's run, unless held out.
         recorded = [record["findings"][key] for record in records if key in record["findings"]]
         if len(recorded) < len(records) and self.use(key) == "held out":
-            raise InputError(f"{key} is held out, so it needs `make recover ONLY={self.paper}`")
+            raise InputError(f"{key} is held out, so it needs `make calibrate ONLY={self.paper}`")
         agreeing = sum(map(claim.agrees, [ours, *recorded[1:]]))
         is_scalar = claim.measure in _RELATIVE and np.ndim(claim.reported) == 0
         known = [value for value in recorded if value is not None and is_scalar]
@@ -270,7 +278,4 @@ class Claims(dict[str, Any]):
             "recoveries_agreeing": str(agreeing) if recorded else "",
             "lowest": claim.text(min(known), places) if known else "",
             "highest": claim.text(max(known), places) if known else "",
-        } | {
-            f"days_{outcome}": "" if alone else str(days.get(key, ""))
-            for outcome, days in self.other_days.items()
-        }
+        } | {f"days_{outcome}": str(days.get(key, "")) for outcome, days in self.other_days.items()}

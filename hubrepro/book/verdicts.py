@@ -15,6 +15,13 @@ VERDICTS = ("reproduced", "calibrated", "consistent", "differs", "contradicted",
 # A conclusion takes the first of these that any of its claims has.
 _WEAKEST_FIRST = ("contradicted", "differs", "untestable", "calibrated", "consistent", "reproduced")
 _USES = {"used": "used in the calibration", "decided": "implied by the calibration"}
+# How the reason begins when the chapter's fit agrees, but too few others do.
+TOO_FEW = "only"
+# These verdicts rest on no fit.
+_GROUNDS = {
+    "consistent": "follows from the paper alone",
+    "contradicted": "ruled out by the paper itself",
+}
 
 
 class Conclusion(Table):
@@ -97,12 +104,18 @@ class Verdicts:
         if row.verdict == "untestable":
             claim, ours = claim + _small(ours.removeprefix("missing: ")), "–"
         claim += _small(row.restates and "This restates another claim.") + _small(row.baseline)
-        if row.lowest != row.highest:
-            ours += _small(f"{row.lowest} to {row.highest}")
-        ours += _small(row.days_held and f"holds on {_days(row)} other days")
         agreeing = row.recoveries_agreeing and f"{row.recoveries_agreeing}\xa0of\xa05 fits agree"
-        notes = filter(None, [_USES.get(row.use, row.use), row.reason or agreeing])
-        verdict = _badge(row.verdict) + _small("; ".join(notes))
+        note = row.reason or agreeing
+        if row.reason.startswith(TOO_FEW):
+            # Our value alone would seem to belie the verdict.
+            ours, note = f"{ours}, but only {agreeing}", ""
+        elif (row.verdict, row.recoveries_agreeing) == ("calibrated", "5"):
+            note = ""  # Fits that were made to agree are no news.
+        if row.lowest != row.highest:
+            ours += _small(f"five fits: {row.lowest} to {row.highest}")
+        ours += _small(row.days_held and f"holds on {_days(row)} other days")
+        grounds = _GROUNDS.get(row.verdict) or _USES.get(row.use, row.use)
+        verdict = _badge(row.verdict) + _small("; ".join(filter(None, [grounds, note])))
         if not self.has_capped_reading:
             return [claim, row.reported, ours, verdict]
         capped = f"{row.ours_capped or '–'}<br>{_badge(row.verdict_capped)}"

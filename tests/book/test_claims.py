@@ -62,7 +62,7 @@ def test_readme_has_the_stored_findings():
         ("cost-1", 4961, [4961, 4961, 1, 1], "differs"),
         ("cost-1", 1, [4961] * 4, "differs"),
         ("cost-2", 4278, [4278, 4278, 1, 1], "differs"),  # the same rule for a target
-        ("cost-1", 4961, [], "reproduced"),  # a reader's own profiles
+        ("cost-1", 4961, [], "reproduced"),  # a paper with no calibration
         ("cost-2", 4278, [4278] * 4, "calibrated"),  # a target
         ("cost-2", 1, [4278] * 4, "differs"),
         ("deterministic", 3492, [3492] * 4, "calibrated"),  # held out, but decided
@@ -96,10 +96,18 @@ def test_every_claim_that_differs_says_why():
     assert reason == "only 3 of 5 fits agree, and 4 must"
 
 
+def test_a_value_that_agrees_says_at_once_if_too_few_fits_do():
+    paper = Claims("mulvey-hub")
+    assert "| yes | yes, but only 3\xa0of\xa05 fits agree" in paper.beside(
+        paper, ["more-heat-pump"]
+    )
+
+
 def test_the_capped_reading_is_judged_apart_and_is_never_reproduced():
     paper = Claims("hybrid-hub")
     capped = perfect(paper) | {"cost-2": 1, "heat-ratio": False}
-    verdicts = paper.judge(perfect(paper), alone=True, capped=capped)
+    paper.calibrations = []  # The recorded fits miss these costs.
+    verdicts = paper.judge(perfect(paper), capped=capped)
     rows = verdicts.rows.set_index("id").loc[["cost-1", "cost-2", "heat-ratio", "lighter"]]
     assert rows.verdict.tolist() == ["reproduced", "calibrated", "consistent", "untestable"]
     assert rows.verdict_capped.tolist() == ["calibrated", "differs", "contradicted", "untestable"]
