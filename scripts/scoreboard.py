@@ -90,7 +90,7 @@ def draw(chapters: Chapters, path: Path) -> None:
 
     from hubrepro.results.style import styled
 
-    @styled
+    @styled()
     def save() -> None:
         figure = Figure(figsize=(6, 4.4))
         for axes, kind in zip(figure.subplots(2, sharex=True), KINDS, strict=True):

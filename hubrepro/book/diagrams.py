@@ -1,5 +1,6 @@
 """Draw a hub from its case, so that the picture can't drift from the model."""
 
+from collections import Counter
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -9,7 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyBboxPatch
 
 from hubrepro import Case, Result
-from hubrepro.results.style import COLOURS, device_type, devices, styled, tint
+from hubrepro.book.figures import tint
+from hubrepro.results.style import COLOURS, Device, device_type, family, styled
 
 _LEFT_TO_RIGHT = ("markets", "renewables", "units", "lines", "storages", "shiftable_loads", "loads")
 _MARKERS = {
@@ -22,10 +24,10 @@ _MARKERS = {
 }
 
 
-@styled
+@styled()
 def draw_hub(case: Case) -> Figure:
     """Nodes as bars and components as boxes. Meant for a few nodes; see draw_feeder for many."""
-    known = devices(case)
+    known = _shaded_families(case)
     boxes: dict[Any, list[str]] = {}
     for kind in _LEFT_TO_RIGHT:
         for name, part in getattr(case, kind).items():
@@ -60,6 +62,18 @@ def draw_hub(case: Case) -> Figure:
     return figure
 
 
+def _shaded_families(case: Case) -> dict[tuple[str, str], Device]:
+    """Families of one type, such as two markets, take shades of the type's colour."""
+    families = {(kind, name): family(case, kind, name) for kind, name, _ in case.components()}
+    sizes, found = Counter(families.values()), {}
+    for key, (sort, stem) in families.items():
+        siblings = [other for its_sort, other in sizes if its_sort == sort]
+        paler = 0.9 * siblings.index(stem) / len(siblings)
+        label = stem if sizes[sort, stem] > 1 else key[1]
+        found[key] = Device(label.replace("_", " "), tint(COLOURS[sort], paler))
+    return found
+
+
 def _rating(case: Case, kind: str, name: str) -> str:
     part = getattr(case, kind)[name]
     if kind == "units":
@@ -77,7 +91,7 @@ def _arrow(kind: str, part: Any, node: str) -> str:
     return "<|-" if takes or (kind == "units" and node == part.input_node) else "-|>"
 
 
-@styled
+@styled()
 def draw_feeder(result: Result, root: str) -> Figure:
     """A radial network with its devices; each line is as thick as its largest flow."""
     case = result.case

@@ -7,8 +7,10 @@ from html import escape
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from IPython.display import HTML, display
+from matplotlib.colors import to_hex, to_rgb
 
 from hubrepro.results.style import SERIES, whole_numbers
 
@@ -30,6 +32,10 @@ def top_legend(*panels: Any, across: int = 3) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     panels[0].figure.legend(entries.values(), entries, loc="outside upper center", ncols=across)
+
+
+def tint(colour: str, paler: float) -> str:
+    return to_hex(tuple((1 - paler) * np.array(to_rgb(colour)) + paler))
 
 
 def slider(

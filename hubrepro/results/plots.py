@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,16 +16,9 @@ from matplotlib.patheffects import withStroke
 
 from hubrepro.case.base_values import base_values
 from hubrepro.case.case import Case
+from hubrepro.case.fields import SIGNED
 from hubrepro.errors import InputError
-from hubrepro.results.style import (
-    Device,
-    as_written,
-    devices,
-    distinct_devices,
-    side_legend,
-    step_axis,
-    styled,
-)
+from hubrepro.results.style import Device, as_written, devices, side_legend, step_axis, styled
 
 if TYPE_CHECKING:
     from hubrepro.results.result import Result
@@ -34,12 +27,14 @@ _MOST_PANELS = 12
 Devices = dict[tuple[str, str], Device]
 
 
-@styled
-def save_figure(figure: Figure, path: Path) -> None:
-    with warnings.catch_warnings():
+def save_plots(result: "Result", folder: Path) -> None:
+    figures = {"dispatch.png": result.plot(), "inputs.png": _plot_inputs(result.case)}
+    with styled(), warnings.catch_warnings():
         # A name in a script that no installed font has is drawn as boxes; the tables have it whole.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(path, dpi=150)
+        for name, figure in figures.items():
+            figure.savefig(folder / name, dpi=150)
+            plt.close(figure)
 
 
 def networks(case: Case, nodes: str | Sequence[str] | None = None) -> dict[str, list[str]]:
@@ -80,11 +75,10 @@ def plot_dispatch(
     tables = [result.dispatch(*group, scenario=scenario) for group in groups.values()]
     # Of the whole hub, so that a device has one colour in every plot of a result.
     keys = [key for table in (result.dispatch(), *tables) for key in table if key[0] != "loads"]
-    known = distinct_devices(case, keys)
+    known = devices(case, keys)
     expected = "expected dispatch" if len(case.scenarios) > 1 else "dispatch"
     subject = f"dispatch in scenario {scenario}" if scenario else expected
-
-    def draw() -> Figure:
+    with styled() if ax is None else nullcontext():
         panels = _panels(len(groups)) if ax is None else list(np.ravel(np.array(ax, object)))
         if len(panels) != len(groups) or not all(isinstance(axes, Axes) for axes in panels):
             raise InputError(f"ax: must be one Axes, or one for each of {', '.join(groups)}")
@@ -94,13 +88,9 @@ def plot_dispatch(
             if not axes.get_title():
                 as_written(axes.set_title(f"{title}: {subject}"))
             storages = [name for name, its in case.storages.items() if levels and its.node in group]
-            if storages:
-                side_legend(axes, _levels(axes, result, storages, scenario, known))
-            else:
-                side_legend(axes)
-        return panels[0].figure.figure
-
-    return styled(draw)() if ax is None else draw()
+            twins = [_levels(axes, result, storages, scenario, known)] if storages else []
+            side_legend(axes, *twins)
+    return panels[0].figure.figure
 
 
 def _panels(count: int) -> list[Axes]:
@@ -172,39 +162,26 @@ def _levels(
     return twin
 
 
-@styled
-def plot_inputs(case: Case) -> Figure:
-    """Every profile: the mean as a line, and each scenario faintly."""
-    known = devices(case)
-    powers: dict[Device, np.ndarray] = {}
-    prices: dict[Device, np.ndarray] = {}
-    ratios: dict[Device, np.ndarray] = {}
+@styled()
+def _plot_inputs(case: Case) -> Figure:
+    """Every profile, in a panel for its unit: the mean as a line, and each scenario faintly."""
+    power, price = f"Power ({case.power_unit})", f"Price ({case.currency}/{case.power_unit}h)"
+    units = dict.fromkeys(SIGNED, price) | {"efficiency": "Efficiency"}
+    known = devices(case, (key[:2] for key in case.profiles))
+    panels: dict[str, dict[Device, np.ndarray]] = {}
     for (kind, name, field), values in case.profiles.items():
-        device = known[kind, name]
-        if field == "efficiency":
-            ratios[replace(device, label=name.replace("_", " "))] = values
-        elif field == "marginal_cost":
-            prices[replace(device, label=f"{name.replace('_', ' ')}, marginal cost")] = values
-        elif not field.endswith("_price"):
-            device = replace(device, label=f"{device.label} {field.replace('_', ' ')}")
-            powers[device] = powers.get(device, 0) + values
-        elif field == "buy_price":
-            prices[replace(device, label=name.replace("_", " "))] = values
-        elif not np.array_equal(values, case.profiles.get((kind, name, "buy_price"), ())):
-            prices[replace(device, label=f"{name.replace('_', ' ')}, selling")] = values
-    units = {
-        f"Power ({case.power_unit})": powers,
-        f"Price ({case.currency}/{case.power_unit}h)": prices,
-        "Efficiency": ratios,
-    }
-    shown = {unit: profiles for unit, profiles in units.items() if profiles} or {"Power": powers}
-    for axes, (unit, profiles) in zip(_panels(len(shown)), shown.items(), strict=True):
-        for device, values in profiles.items():
+        label, colour = known[kind, name]
+        # A family's powers add up, but its prices and efficiencies do not.
+        curve = Device(f"{name if field in units else label} {field}".replace("_", " "), colour)
+        curves = panels.setdefault(units.get(field, power), {})
+        curves[curve] = curves.get(curve, 0) + values
+    for axes, unit in zip(_panels(len(panels) or 1), panels, strict=False):
+        for (label, colour), values in panels[unit].items():
             mean = case.scenarios.probabilities.to_numpy() @ values
-            dashes = "--" if device.label.endswith(", selling") else "-"
-            axes.plot(case.series.index, mean, dashes, color=device.colour, label=device.label)
+            dashes = "--" if label.endswith(" sell price") else "-"
+            axes.plot(case.series.index, mean, dashes, color=colour, label=label)
             if np.ptp(values, axis=0).any():
-                axes.plot(case.series.index, values.T, color=device.colour, lw=0.6, alpha=0.3)
+                axes.plot(case.series.index, values.T, color=colour, lw=0.6, alpha=0.3)
         as_written(axes.set_ylabel(unit))
         step_axis(axes, case)
         side_legend(axes)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -155,7 +156,7 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write tables, plots and a record that `load_result` reads. Replaces an earlier result."""
-        save(self, folder)
+        save(self, Path(folder))
 
     def _collapse(self, values: np.ndarray, scenario: str | None) -> np.ndarray:
         names = self.case.scenarios.names

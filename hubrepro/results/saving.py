@@ -7,10 +7,10 @@ and plots beside it are for people and spreadsheets.
 import hashlib
 import json
 import os
-import platform
 from dataclasses import asdict, is_dataclass
 from importlib.metadata import version
 from pathlib import Path
+from platform import python_version
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -26,21 +26,22 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT = 1
 RECORD = "result.json"
-_FILES = (
-    "schedule.csv",
-    "scenario_costs.csv",
-    "component_costs.csv",
-    "dispatch.png",
-    "inputs.png",
-    RECORD,
-)
+_TABLES = ("schedule.csv", "scenario_costs.csv", "component_costs.csv")
+_FILES = (*_TABLES, "dispatch.png", "inputs.png", RECORD)
 SUMMARY = ("status", "method", "options", "objective", "gap", "solver", "details", "note")
 
 
-def save(result: "Result", folder: str | os.PathLike[str]) -> None:
-    check_folder(Path(folder))
-    with drafting(Path(folder), _FILES) as draft:
-        _write(result, draft)
+def save(result: "Result", folder: Path) -> None:
+    from hubrepro.results.plots import save_plots
+
+    check_folder(folder)
+    schedule = result.schedule.melt(ignore_index=False)
+    by_scenario = pd.concat([result.case.scenarios.probabilities, result.scenario_costs], axis=1)
+    with drafting(folder, _FILES) as draft:
+        for name, table in zip(_TABLES, (schedule, by_scenario, result.costs), strict=True):
+            _write_table(table, draft / name)
+        save_plots(result, draft)
+        (draft / RECORD).write_text(_record(result), encoding="utf-8", newline="\n")
 
 
 def check_folder(folder: Path) -> None:
@@ -66,42 +67,22 @@ def _is_ours(record: Path) -> bool:
         return False
 
 
-def _write(result: "Result", folder: Path) -> None:
-    import matplotlib.pyplot as plt
-
-    from hubrepro.results.plots import plot_inputs, save_figure
-
-    tidy = result.schedule.melt(ignore_index=False).reset_index()
-    tables = [
-        tidy,
-        pd.concat([result.case.scenarios.probabilities, result.scenario_costs], axis=1),
-        result.costs,
-    ]
-    for name, table in zip(_FILES, tables, strict=False):
-        cells = table if table is tidy else table.reset_index()
-        # A quantity may be the name of a node.
-        for column in cells.columns.intersection(["scenario", "name", "quantity"]):
-            cells[column] = cells[column].map(as_text)
-        # The byte-order mark is how Excel knows that names are in UTF-8.
-        cells.to_csv(folder / name, index=False, encoding="utf-8-sig", lineterminator="\n")
-    for name, figure in (("dispatch.png", result.plot()), ("inputs.png", plot_inputs(result.case))):
-        save_figure(figure, folder / name)
-        plt.close(figure)
-    (folder / RECORD).write_text(_record(result), encoding="utf-8", newline="\n")
+def _write_table(table: pd.DataFrame | pd.Series, path: Path) -> None:
+    cells = table.reset_index()
+    # A quantity may be the name of a node.
+    for column in cells.columns.intersection(["scenario", "name", "quantity"]):
+        cells[column] = cells[column].map(as_text)
+    # The byte-order mark is how Excel knows that names are in UTF-8.
+    cells.to_csv(path, index=False, encoding="utf-8-sig", lineterminator="\n")
 
 
 def _record(result: "Result") -> str:
-    case = result.case
-    packages = {name: version(name) for name in ("hubrepro", "pyomo", "numpy", "pandas")}
-    versions = packages | {
-        "python": platform.python_version(),
-        result.solver: result._version_of(result.solver),
-    }
-    record = {"hubrepro_result": RESULT_FORMAT} | {
-        field: getattr(result, field) for field in SUMMARY
-    }
-    record |= {
-        "versions": versions,
+    case, solver = result.case, result.solver
+    versions = {name: version(name) for name in ("hubrepro", "pyomo", "numpy", "pandas")}
+    record = {
+        "hubrepro_result": RESULT_FORMAT,
+        **{field: getattr(result, field) for field in SUMMARY},
+        "versions": versions | {"python": python_version(), solver: result._version_of(solver)},
         "source": case.source,
         "extended": result._is_extended,
         "scenario_costs": result.scenario_costs.to_dict(),
@@ -113,9 +94,7 @@ def _record(result: "Result") -> str:
     }
     record["checksum"] = checksum(record)
     # One line for each key, so that the summary at the top can be read.
-    lines = [
-        f" {json.dumps(key)}: {json.dumps(value, default=_plain)}" for key, value in record.items()
-    ]
+    lines = (f' "{key}": {json.dumps(value, default=_plain)}' for key, value in record.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

@@ -6,23 +6,22 @@ A dispatch with several devices of one kind takes more from Matplotlib's qualita
 
 import math
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import wraps
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from textwrap import fill
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex, to_rgb, to_rgba_array
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from hubrepro.case.case import Case
+from hubrepro.case.schema import KINDS
 from hubrepro.errors import printable
 
 COLOURS = {
@@ -48,14 +47,8 @@ _LEGEND_ROWS, _LEGEND_COLUMNS = 12, 2
 REPORTED: dict[str, Any] = {"marker": "*", "s": 130, "color": "black", "zorder": 5}
 
 # Installed fonts to fall back on, for names in scripts that Matplotlib's own font lacks.
-_WIDE_FONTS = sorted(
-    name
-    for name in fontManager.get_font_names()
-    if re.search(
-        "Noto Sans (CJK|Devanagari|Thai)|YaHei|Yu Gothic|Malgun|Hiragino|Arial Unicode",
-        name,
-    )
-)
+_WIDE_NAMES = "Noto Sans (CJK|Devanagari|Thai)|YaHei|Yu Gothic|Malgun|Hiragino|Arial Unicode"
+_WIDE_FONTS = sorted(name for name in fontManager.get_font_names() if re.search(_WIDE_NAMES, name))
 STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -79,35 +72,31 @@ STYLE: Any = {
     # Names and currencies may hold dollar signs.
     "text.parse_math": False,
 }
-Arguments = ParamSpec("Arguments")
-Drawn = TypeVar("Drawn")
 
 
-def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
+@contextmanager
+def styled() -> Iterator[None]:
     """Draw in the style above, but for the settings that the user has changed."""
-
-    @wraps(draw)
-    def in_style(*arguments: Arguments.args, **options: Arguments.kwargs) -> Drawn:
-        theirs = {key for key in STYLE if mpl.rcParams[key] != mpl.rcParamsDefault[key]}
-        if "font.size" in theirs:
-            theirs |= {"axes.titlesize", "legend.fontsize"}
-        if mpl.rcParams["font.sans-serif"] != mpl.rcParamsDefault["font.sans-serif"]:
-            theirs.add("font.family")
-        with mpl.rc_context({key: STYLE[key] for key in STYLE.keys() - theirs}):
-            return draw(*arguments, **options)
-
-    return in_style
+    theirs = {key for key in STYLE if mpl.rcParams[key] != mpl.rcParamsDefault[key]}
+    if "font.size" in theirs:
+        theirs |= {"axes.titlesize", "legend.fontsize"}
+    if mpl.rcParams["font.sans-serif"] != mpl.rcParamsDefault["font.sans-serif"]:
+        theirs.add("font.family")
+    with mpl.rc_context({key: STYLE[key] for key in STYLE.keys() - theirs}):
+        yield
 
 
-@dataclass(frozen=True)
-class Device:
-    """Components that are drawn as one: chp1 and chp2 become chp."""
+class Device(NamedTuple):
+    """One component in a figure, or several that are drawn as one."""
 
     label: str
     colour: str
 
 
 def device_type(case: Case, kind: str, name: str) -> str:
+    """Its key in COLOURS. What is no component, such as a spill, goes by its name."""
+    if kind not in KINDS:
+        return name
     part = getattr(case, kind)[name]
     if kind == "markets":
         takers = [
@@ -128,45 +117,31 @@ def device_type(case: Case, kind: str, name: str) -> str:
     return "generator"
 
 
-def devices(case: Case) -> dict[tuple[str, str], Device]:
-    stems = {
-        (kind, name): (device_type(case, kind, name), re.sub(r"[_ -]?\d+$", "", name) or name)
-        for kind, name, part in case.components()
-    }
-    sizes, found = Counter(stems.values()), {}
-    for key, (sort, stem) in stems.items():
-        # Devices of one type, such as two markets, take shades of the type's colour.
-        siblings = [other for its_sort, other in sizes if its_sort == sort]
-        paler = 0.9 * siblings.index(stem) / len(siblings)
-        label = stem if sizes[sort, stem] > 1 else key[1]
-        found[key] = Device(label.replace("_", " "), tint(COLOURS[sort], paler))
-    return found
+def family(case: Case, kind: str, name: str) -> tuple[str, str]:
+    """The type, and the name without its number: the same for chp1 and chp2."""
+    return device_type(case, kind, name), re.sub(r"[_ -]?\d+$", "", name) or name
 
 
-def distinct_devices(case: Case, keys: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Device]:
-    """A colour for each column of a dispatch: its type's, if it is the first of that type.
+def devices(case: Case, keys: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Device]:
+    """A colour for each kind and name: its type's, if it is the first of that type.
 
-    If they are too many to tell apart, those that are numbered alike are drawn as one.
+    If they are too many to tell apart, each family is drawn as one.
     """
-    keys, grouped = list(dict.fromkeys(keys)), devices(case)
-    groups: dict[object, list[tuple[str, str]]] = {}
-    for key in keys:
-        groups.setdefault(grouped.get(key, key) if len(keys) > _MOST_APART else key, []).append(key)
-    sorts = [device_type(case, *key) if key in grouped else key[1] for key, *_ in groups.values()]
-    taken = ["#FFFFFF", COLOURS["load"], *(COLOURS[sort] for sort in sorts if sort in COLOURS)]
-    found: dict[tuple[str, str], Device] = {}
-    for number, (sort, members) in enumerate(zip(sorts, groups.values(), strict=True)):
-        colour = COLOURS.get(sort)
-        if colour is None or sort in sorts[:number]:
+    families = {key: family(case, *key) for key in keys}
+    groups: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for key in families:
+        groups.setdefault(families[key] if len(families) > _MOST_APART else key, []).append(key)
+    unused = {sort: COLOURS[sort] for sort, _ in families.values() if sort in COLOURS}
+    taken = ["#FFFFFF", COLOURS["load"], *unused.values()]
+    found = {}
+    for first, *others in groups.values():
+        sort, stem = families[first]
+        if not (colour := unused.pop(sort, "")):
             distances = np.linalg.norm(_SPARE_COLOURS[:, None] - to_rgba_array(taken), axis=2)
             taken.append(colour := to_hex(_SPARE_COLOURS[distances.min(axis=1).argmax()]))
-        label = grouped[members[0]].label if len(members) > 1 else members[0][1].replace("_", " ")
-        found |= dict.fromkeys(members, Device(label, colour))
+        label = stem if others else first[1]
+        found |= dict.fromkeys([first, *others], Device(label.replace("_", " "), colour))
     return found
-
-
-def tint(colour: str, paler: float) -> str:
-    return to_hex(tuple((1 - paler) * np.array(to_rgb(colour)) + paler))
 
 
 def step_axis(axes: Axes, case: Case) -> None:
