@@ -39,24 +39,11 @@ def budget(
     weight: float = 0,
 ) -> Result:
     measure = MeanCVaR(session.case.scenarios.probabilities, confidence, weight)
-    return solve_protected(session, uncertain, deviation, budget, SIDES, measure)
-
-
-def solve_protected(
-    session: SolveSession,
-    uncertain: list[str],
-    deviation: float,
-    budget: float,
-    sides: Sequence[str],
-    measure: MeanCVaR | None = None,
-) -> Result:
-    """As `budget`, but the adversary may be barred from one side of the markets."""
-    measure = measure or MeanCVaR(session.case.scenarios.probabilities)
-    with protect(session, uncertain, deviation, budget, sides) as (block, worst_costs):
-        if measure.weight:
+    with protect(session, uncertain, deviation, budget, SIDES) as (block, worst_costs):
+        if weight:
             session.model.objective.set_value(measure.term(block, worst_costs))
         result = session.result(session.optimise())
-    costs = _worst_costs(result, uncertain, deviation, budget, sides)
+    costs = _worst_costs(result, uncertain, deviation, budget, SIDES)
     audit_objective(result.case, measure.value(costs), result.objective, result.gap)
     return replace(result, objective=measure.value(costs), details=measure.details(costs))
 
@@ -69,7 +56,10 @@ def protect(
     budget: float,
     sides: Sequence[str],
 ) -> Iterator[tuple[Block, dict[str, Any]]]:
-    """Minimise the expected worst case, for a while. Yields the block, and each worst case."""
+    """Minimise the expected worst case, for a while. Yields the block, and each worst case.
+
+    The adversary moves only the prices of these `sides` of the markets.
+    """
     case, model = session.case, session.model
     markets = [name for _, name in named(case, uncertain, ["markets"])]
     for name in markets:
@@ -108,9 +98,15 @@ def protect(
         yield block, {s: model.cost[s] + loss[s] for s in model.scenarios}
 
 
-def worst_case(result: Result, markets: Sequence[str], deviation: float, budget: float) -> float:
+def worst_case(
+    result: Result,
+    markets: Sequence[str],
+    deviation: float,
+    budget: float,
+    sides: Sequence[str] = SIDES,
+) -> float:
     """A schedule's expected cost once the adversary has hit its most exposed steps."""
-    costs = _worst_costs(result, markets, deviation, budget, SIDES)
+    costs = _worst_costs(result, markets, deviation, budget, sides)
     return float(costs @ result.case.scenarios.probabilities)
 
 

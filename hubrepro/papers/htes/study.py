@@ -1,23 +1,30 @@
 """The thermal plant's study: the budget as printed, the link, and bidding."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
 from hubrepro import Case, Hub, Result, Scenarios, scenarios, solve
-from hubrepro.methods.budget import solve_protected
+from hubrepro.methods.budget import protect, worst_case
 from hubrepro.methods.offer_curves import Offers, offer_curves
 from hubrepro.papers import public
 from hubrepro.papers.htes import GAP, series
 from hubrepro.papers.measuring import EXACT_GAP, hourly, net_purchases
+from hubrepro.results.audit import audit_objective
 from hubrepro.session import SolveSession
 
 
 def as_printed(case: Case | Hub, deviation: float, budget: float, gap: float = GAP) -> Result:
     """Equations (19) to (25), which protect net sales and leave net purchases alone."""
-    return solve_protected(SolveSession(case, gap=gap), ["market"], deviation, budget, ["sell"])
+    session, adversary = SolveSession(case, gap=gap), (["market"], deviation, budget, ["sell"])
+    with protect(session, *adversary):
+        result = session.result(session.optimise())
+    cost = worst_case(result, *adversary)
+    audit_objective(result.case, cost, result.objective, result.gap)
+    return replace(result, objective=cost)
 
 
 def round_trip(case: Case) -> float:
