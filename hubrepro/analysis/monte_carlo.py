@@ -95,7 +95,8 @@ class _Study:
                 optimum = session.optimise(explain=False)
             except InfeasibleError:
                 return np.inf, np.inf
-            return optimum.bound, session.result(optimum).objective
+            with session.additions.blaming_edits(hub.case):
+                return optimum.bound, session.result(optimum).objective
 
         with session.extension():
             for number, name in enumerate(samples.scenarios.names, start):

@@ -20,6 +20,7 @@ from hubrepro.errors import InputError
 from hubrepro.hub import Hub
 from hubrepro.methods.names import named
 from hubrepro.methods.options import Option
+from hubrepro.methods.solve import run_method, solve
 from hubrepro.model.builder import Block, at
 from hubrepro.results.result import Result
 from hubrepro.session import SolveSession
@@ -80,9 +81,7 @@ class Offers:
 
         imbalance = pyo.quicksum([*block.shortfall.values(), *block.surplus.values()])
         hub.add_cost("imbalance", case.step_hours * penalty * imbalance)
-        session = SolveSession(hub, **settings)
-        with session.holding(session.first_stage_of(self.plan)):
-            return session.result(session.optimise())
+        return solve(hub, "expected", first_stage=self.plan, **settings)
 
 
 def _net_sale(market: Block, s: str, t: int) -> Any:
@@ -109,7 +108,7 @@ def offer_curves(case: Case | Hub, market: str, **settings: Any) -> Offers:
             for low, high in pairwise(np.argsort(column)):
                 rise = _net_sale(trade, names[high], t) - _net_sale(trade, names[low], t)
                 block.rising.add(rise == 0 if column[low] == column[high] else rise >= 0)
-        plan = session.result(session.optimise())
+        plan = run_method(session, "expected", {})
     quantities = plan.arrays["markets", market, "sell"] - plan.arrays["markets", market, "buy"]
     points = pd.DataFrame(
         {

@@ -6,7 +6,7 @@ from hubs import hub
 from pyomo.gdp import Disjunction
 from pytest import approx
 
-from hubrepro import Hub, InputError, Scenarios, monte_carlo, node_prices, solve
+from hubrepro import Hub, InputError, Scenarios, monte_carlo, node_prices, offer_curves, solve
 
 ROUTES = [
     {},
@@ -153,6 +153,22 @@ def test_a_change_that_cannot_be_honoured_is_named(change, message):
         change(model, cheap)
         with pytest.raises(InputError, match=message):
             solve(built, solver="highs", **route)
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        lambda built, plan: offer_curves(built, "cheap"),
+        lambda built, plan: monte_carlo(built, plan, Scenarios({"d": [[9]]})),
+    ],
+    ids=["offer_curves", "monte_carlo"],
+)
+def test_a_study_names_the_edit_that_broke_the_audit(study):
+    built, model, _ = two_markets()
+    plan = solve(built)
+    model.balance.deactivate()
+    with pytest.raises(InputError, match=r"balance\[a,s1,1\] was deactivated"):
+        study(built, plan)
 
 
 @pytest.mark.needs("cbc")

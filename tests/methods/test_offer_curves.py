@@ -76,3 +76,9 @@ def test_a_day_ahead_trade_can_be_bought_back():
 def test_two_prices_are_refused():
     with pytest.raises(InputError, match="one price both ways"):
         offer_curves(hub(markets=grid(10, sell_price=8), units=UNIT), "grid")
+
+
+def test_an_extreme_number_is_named():
+    case = hub(1, {"p": [[10], [30]]}, markets=grid("p"), units=UNIT)
+    with pytest.raises(InputError, match=r"units.g.max_output: a size of 1e\+30 is too large"):
+        offer_curves(case.edit(units={"g": {"max_output": 1e30, "min_output": 1}}), "grid")
