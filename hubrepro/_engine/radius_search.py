@@ -1,34 +1,21 @@
 """Find the radius at which IGDT's least cost first crosses its target. See methods/igdt.py."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING
 
 from hubrepro.errors import UnboundedError
 from hubrepro.results.result import Result
+
+if TYPE_CHECKING:
+    from hubrepro.methods.igdt import Problem
 
 _RESOLUTION = 2e-5
 # A scan can miss a crossing only if the cost crosses back within one step.
 _SCAN_STEP = 0.05
 # A radius, or None if none meets the target; and the schedule there.
 Answer = tuple[float | None, Result]
-
-
-class Problem(Protocol):
-    is_robust: bool
-    base: Result
-    measure: Any
-    target: float
-    ceiling: float
-
-    def cost(self, result: Result) -> float: ...
-    def meets(self, result: Result | None) -> bool: ...
-    def solve(self) -> Answer: ...
-    def solve_at(self, radius: float) -> Result | None: ...
-    def repriced(self, result: Result, radius: float) -> Result: ...
-    def optimise_radius(self, least: float) -> tuple[float, Result] | None: ...
-
-
-Search = Callable[[Problem], Answer]
 
 
 def by_repricing(problem: Problem) -> Answer:

@@ -11,6 +11,7 @@ Dolatabadi et al., (38) to (59), move the price; Kia et al., (34) to (47), the l
 A moving price makes the problem bilinear, so we solve MILPs in turn: see _engine/radius_search.py.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -49,7 +50,7 @@ def igdt(
         base = session.result(session.optimise())
         base_cost = measure.value(base.scenario_costs)
         target = base_cost + direction * margin * abs(base_cost) if target is None else target
-        problem = _Problem(session, info_gap, measure, cost, base, target)
+        problem = Problem(session, info_gap, measure, cost, base, target)
         try:
             problem.known = problem.solve()
             return _report(problem, *_other_side(problem))
@@ -60,7 +61,7 @@ def igdt(
 
 
 @dataclass
-class _Problem:
+class Problem:
     """Z(ξ) and its target, with the three steps of which every search is made."""
 
     session: SolveSession
@@ -141,7 +142,7 @@ class _Problem:
 
 def _search_for(
     session: SolveSession, info_gap: InfoGap, measure: MeanCVaR
-) -> radius_search.Search:
+) -> Callable[[Problem], radius_search.Answer]:
     kinds = {kind for kind, _ in info_gap.components}
     if not session.additions.profiles_read().isdisjoint(info_gap.components):
         return radius_search.by_scan
@@ -152,7 +153,7 @@ def _search_for(
     return radius_search.by_scan if len(kinds) > 1 or is_uneven else radius_search.by_repricing
 
 
-def _other_side(problem: _Problem) -> tuple[float | None, str]:
+def _other_side(problem: Problem) -> tuple[float | None, str]:
     """A smaller radius, and its side, if the inputs cross the target sooner the other way."""
     radius, nearer, side = problem.known[0], None, ""
     if radius == 0 or (radius is None and problem.is_robust):
@@ -166,7 +167,7 @@ def _other_side(problem: _Problem) -> tuple[float | None, str]:
     return nearer, side
 
 
-def _report(problem: _Problem, nearer: float | None = None, side: str = "") -> Result:
+def _report(problem: Problem, nearer: float | None = None, side: str = "") -> Result:
     (radius, result), base, notes = problem.known, problem.base, []
     details = {"radius": radius, "base_cost": problem.cost(base), "target": problem.target}
     details |= {"solves": 1 + problem.solves} | problem.measure.details(result.scenario_costs)
