@@ -18,6 +18,8 @@ from hubrepro.signals import cleaning_up_first
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 _JOB = threading.local()
+# Pyomo is not thread-safe, so the jobs in one process take turns.
+_TURN = threading.RLock()
 # Each worker has one core; threads within it would only compete with the other workers.
 _WORKER_ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -45,7 +47,8 @@ def _as_job(function: Callable[[Item], Answer], item: Item) -> Answer:
     """A job does its own jobs in turn: the cores are taken, and Dask allows it no pool."""
     _JOB.is_running = True
     try:
-        return function(item)
+        with _TURN:
+            return function(item)
     finally:
         _JOB.is_running = False
 
@@ -65,7 +68,8 @@ def run_many(
     if executor is None and (len(items) < 2 or getattr(_JOB, "is_running", False)):
         answers = []
         for item in items:
-            answers.append(function(item))
+            with _TURN:
+                answers.append(function(item))
             on_done(item, answers[-1])
         return answers
     # loky's pool takes a notebook's own functions, and needs no `if __name__` guard in a script.

@@ -20,7 +20,6 @@ from hubrepro._engine.checkpoint import keep, recall, software_digest
 from hubrepro._engine.parallel import progress_options, run_many
 from hubrepro._engine.solvers import solver_name
 from hubrepro.analysis.forecasting import Forecaster
-from hubrepro.analysis.solve_many import TURN
 from hubrepro.case.base_values import base_values
 from hubrepro.case.case import Case
 from hubrepro.case.scenario_set import Scenarios
@@ -53,11 +52,10 @@ class _MethodDay:
     def run(self) -> Row:
         case, settings = self.actual, {key: self.options[key] for key in ("solver", "gap")}
         try:
-            with TURN:
-                started = time.perf_counter()
-                plan = solve(self.foreseen, **self.options)
-                seconds = time.perf_counter() - started
-                outcome = solve(self.actual, first_stage=plan, **settings)
+            started = time.perf_counter()
+            plan = solve(self.foreseen, **self.options)
+            seconds = time.perf_counter() - started
+            outcome = solve(self.actual, first_stage=plan, **settings)
         except HubError as error:
             advice = ""
             if isinstance(error, PlanInfeasibleError):

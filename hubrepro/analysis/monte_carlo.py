@@ -20,7 +20,6 @@ import pandas as pd
 
 from hubrepro._engine.parallel import run_many
 from hubrepro.analysis.sample_solver import SampleSolver
-from hubrepro.analysis.solve_many import TURN
 from hubrepro.case.case import Case
 from hubrepro.case.fields import DRIVERS, Column
 from hubrepro.case.scenario_set import Scenarios
@@ -67,16 +66,14 @@ class _Study:
             )
         others = {key: mean.repeat(size, axis=0) for key, mean in case.scenarios.columns.items()}
         samples = case.with_scenarios(Scenarios(others | dict(drawn.columns)))
-        with TURN:
-            if self.extended or self._draws_structure(drawn):
-                hub = self.extended or Hub(case)
-                rows = list(self._solved_in_full(hub, samples, start))
-            else:
-                if self.token not in _built:
-                    _built.clear()
-                    _built[self.token] = SampleSolver(samples, self.plan, self.gap)
-                solver = _built[self.token]
-                rows = [self._cost(solver, start + k < self.exact) for k in solver.each(samples)]
+        if self.extended or self._draws_structure(drawn):
+            rows = list(self._solved_in_full(self.extended or Hub(case), samples, start))
+        else:
+            if self.token not in _built:
+                _built.clear()
+                _built[self.token] = SampleSolver(samples, self.plan, self.gap)
+            solver = _built[self.token]
+            rows = [self._cost(solver, start + k < self.exact) for k in solver.each(samples)]
         shares = drawn.probabilities.to_numpy() * size / self.count
         means = {f"mean_{key}": values.mean(axis=1) for key, values in drawn.columns.items()}
         return pd.DataFrame(rows).assign(**means, probability=shares)

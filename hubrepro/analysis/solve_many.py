@@ -1,7 +1,6 @@
 """Many solves at once, with one built model for each worker."""
 
 import os
-import threading
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import partial
@@ -19,8 +18,6 @@ from hubrepro.results.result import Result
 
 Label = TypeVar("Label", bound=Hashable)
 NoOptimum = InfeasibleError | UnboundedError
-# Pyomo is not thread-safe, so the threads of one process take turns with its one model.
-TURN = threading.RLock()
 _built: list[Hub] = []
 
 
@@ -47,23 +44,21 @@ def solve_jobs(
     executor = shared.pop("executor", None)
     for label, job in jobs:
         arguments = shared | (dict(job) if isinstance(job, Mapping) else {"case": job})
-        if isinstance(arguments.get("case"), str | os.PathLike):
-            arguments["case"] = load_case(arguments["case"])
-        if not isinstance(arguments.get("case"), Case):
+        if isinstance(case := arguments.pop("case", None), str | os.PathLike):
+            case = load_case(case)
+        if not isinstance(case, Case):
             raise InputError(f"job {label!r}: needs a case; a Hub can't be sent to a worker")
         # A worker may have started under another environment.
-        calls.append((label, arguments | {"solver": solver_name(arguments.get("solver"))}))
+        calls.append((label, case, arguments | {"solver": solver_name(arguments.get("solver"))}))
     return run_many(partial(_solve_job, must_solve), calls, executor)
 
 
-def _solve_job(must_solve: bool, call: tuple[Hashable, dict[str, Any]]) -> Result | NoOptimum:
-    label, arguments = call
-    options = {name: value for name, value in arguments.items() if name != "case"}
+def _solve_job(must_solve: bool, call: tuple[Hashable, Case, dict[str, Any]]) -> Result | NoOptimum:
+    label, case, options = call
     try:
-        with TURN:
-            if is_worth_splitting(arguments["case"], options):
-                return solve(arguments["case"], **options)
-            return _solve_on(_worker_hub(arguments["case"]), options)
+        if is_worth_splitting(case, options):
+            return solve(case, **options)
+        return _solve_on_built_model(case, options)
     except HubError as error:
         if isinstance(error, NoOptimum) and not must_solve:
             return error.with_traceback(None)
@@ -71,7 +66,12 @@ def _solve_job(must_solve: bool, call: tuple[Hashable, dict[str, Any]]) -> Resul
         raise error from None
 
 
-def _solve_on(hub: Hub, options: dict[str, Any]) -> Result:
+def _solve_on_built_model(case: Case, options: dict[str, Any]) -> Result:
+    try:
+        _built[0].update(case)
+    except (IndexError, InputError):
+        _built[:] = [Hub(case)]
+    hub = _built[0]
     try:
         return solve(hub, **options)
     finally:
@@ -80,11 +80,3 @@ def _solve_on(hub: Hub, options: dict[str, Any]) -> Result:
             _built.clear()
         for solver in hub._solvers.values():
             solver.forget()
-
-
-def _worker_hub(case: Case) -> Hub:
-    try:
-        _built[0].update(case)
-    except (IndexError, InputError):
-        _built[:] = [Hub(case)]
-    return _built[0]

@@ -11,7 +11,6 @@ from hubrepro import HubError, InfeasibleError
 from hubrepro._engine.checkpoint import keep, recall
 from hubrepro._engine.parallel import run_many
 from hubrepro._engine.solvers import default_solver, solver_name
-from hubrepro.analysis.solve_many import TURN
 from hubrepro.book.studies.other_days import STUDIES, asked
 
 Record = dict[str, dict[str, Any]]
@@ -21,7 +20,7 @@ DATES = pd.date_range("2015-01-01", "2015-12-31")
 
 def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
     try:
-        with TURN, default_solver(solver):
+        with default_solver(solver):
             findings, results = STUDIES[paper](date)
     except InfeasibleError:
         findings, results = {}, {}
