@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -28,11 +29,33 @@ def _drivers(case: Case) -> dict[tuple[str, str, str], np.ndarray]:
     return drivers
 
 
+def _first_of(samples: Case) -> Case:
+    return samples.with_scenarios(samples.scenarios.only(samples.scenarios.names[0]))
+
+
+def _moved_by(case: Case, model: Any, kind: str, name: str, field: str) -> Iterator[Any]:
+    """The variables whose costs a profile sets, or the rows whose limits; each with its factor."""
+    block = model.component(kind)[name]
+    match field:
+        case "buy_price":
+            yield block.buy.values(), case.step_hours
+        case "sell_price":
+            yield block.sell.values(), -case.step_hours
+        case "available":
+            yield block.availability.values(), 1.0
+        case "demand":
+            load = case.loads[name]
+            yield model.balance[load.node, :, :], 1.0
+            if load.lost_load_cost is not None:
+                yield block.shed_limit.values(), 1.0
+            if load.shift_share:
+                yield block.shift_limit.values(), load.shift_share
+
+
 class SampleSolver:
     def __init__(self, samples: Case, plan: Result, gap: float) -> None:
         self._gap, self._base = gap, base_values(samples)
-        first = samples.scenarios.only(samples.scenarios.names[0])
-        self._session = SolveSession(samples.with_scenarios(first), "highs")
+        self._session = SolveSession(_first_of(samples), "highs")
         self._session.complete()
         self._compiled = compiled = Compiled(self._session.model, self._base)
         self._costs = compiled.costs
@@ -41,7 +64,9 @@ class SampleSolver:
         self._is_on = np.array([variable.is_binary() for variable, _ in held], dtype=bool)
         with self._session.holding(held):  # Refuses a plan that breaks this hub's limits.
             self._plan = np.array([variable.value for variable, _ in held], dtype=float)
-        self._map_profiles()
+        self._rows, self._to_limits = self._map_profiles("loads", "renewables")
+        self._columns, self._to_costs = self._map_profiles("markets")
+        self._is_equation = np.isfinite(compiled.program.row_low[self._rows])
         self._map_modes()
         self._held = self._solver()
 
@@ -52,51 +77,18 @@ class SampleSolver:
     def _free(self) -> WarmSolver:
         return self._solver()
 
-    def _map_profiles(self) -> None:
-        """A demand or an availability moves the limits of some rows; a price, some costs."""
-        case, model, compiled = self._session.case, self._session.model, self._compiled
-        rows: list[int] = []
-        sources: list[int] = []
-        shares: list[float] = []
-        columns: list[int] = []
-        priced: list[int] = []
-        signs: list[float] = []
-        for number, (kind, name, field) in enumerate(_drivers(case)):
-            block, places = (
-                model.component(kind)[name],
-                range(number * case.steps, (number + 1) * case.steps),
-            )
-            if kind == "markets":
-                columns += compiled.places(
-                    block.component(field.removesuffix("_price")).values()
-                ).tolist()
-                priced += places
-                signs += [
-                    case.step_hours if field == "buy_price" else -case.step_hours
-                ] * case.steps
-                continue
-            if kind == "renewables":
-                families = [(block.availability.values(), 1.0)]
-            else:
-                load = case.loads[name]
-                families = [(model.balance[load.node, :, :], 1.0)]
-                if load.lost_load_cost is not None:
-                    families.append((block.shed_limit.values(), 1.0))
-                if load.shift_share:
-                    families.append((block.shift_limit.values(), load.shift_share))
-            for family, share in families:
-                rows += compiled.places(family).tolist()
-                sources += places
-                shares += [share] * case.steps
-        self._rows, targets = np.unique(np.array(rows, dtype=np.int32), return_inverse=True)
-        shape = len(_drivers(case)) * case.steps, len(self._rows)
-        self._to_limits = sparse.csr_array((shares, (sources, targets)), shape)
-        self._is_equation = np.isfinite(compiled.program.row_low[self._rows])
-        self._columns, self._priced, self._signs = (
-            np.array(columns, dtype=np.int32),
-            priced,
-            np.array(signs),
-        )
+    def _map_profiles(self, *kinds: str) -> tuple[np.ndarray, sparse.csr_array]:
+        """The rows or columns that these kinds move, and the matrix from a sample to them."""
+        case, model = self._session.case, self._session.model
+        drivers, targets, sources, factors = _drivers(case), [], [], []
+        for number, key in enumerate(drivers):
+            for family, factor in _moved_by(case, model, *key) if key[0] in kinds else ():
+                targets += self._compiled.places(family).tolist()
+                sources += list(range(number * case.steps, (number + 1) * case.steps))
+                factors += [factor] * case.steps
+        places, inverse = np.unique(np.array(targets, dtype=np.int32), return_inverse=True)
+        shape = len(drivers) * case.steps, len(places)
+        return places, sparse.csr_array((factors, (sources, inverse)), shape)
 
     def _map_modes(self) -> None:
         """Each binary of a storage or a market, with the flows that it allows at 1 and at 0."""
@@ -110,20 +102,16 @@ class SampleSolver:
     def each(self, samples: Case) -> Iterator[int]:
         """Make each sample the current one in turn. The first one's held schedule is audited."""
         values = np.hstack([np.zeros((len(samples.scenarios), 0)), *_drivers(samples).values()])
-        limits, costs = values @ self._to_limits, values[:, self._priced] * self._signs
+        limits, costs = values @ self._to_limits, values @ self._to_costs
         for solver in (self._held, self.__dict__.get("_free")):
             if solver:
                 solver.clear()
-        for row, name in enumerate(samples.scenarios.names):
-            self._sample = (
-                np.where(self._is_equation, limits[row], -np.inf),
-                limits[row],
-                costs[row],
-            )
-            self._to_audit = (
-                samples.with_scenarios(samples.scenarios.only(name)) if row == 0 else None
-            )
+        floors = np.where(self._is_equation, limits, -np.inf)
+        self._to_audit: Case | None = _first_of(samples)
+        for row in range(len(samples.scenarios)):
+            self._sample = floors[row], limits[row], costs[row]
             yield row
+            self._to_audit = None
 
     def _solve(self, solver: WarmSolver) -> float:
         low, high, costs = self._sample
