@@ -13,14 +13,6 @@ _STOPS = [
 ]
 
 
-def _handlers() -> dict[int, Any]:
-    """Those that may be replaced. Under nohup a hang-up is ignored, and must stay so."""
-    if threading.current_thread() is not threading.main_thread():
-        return {}
-    found: dict[int, Any] = {number: signal.getsignal(number) for number in _STOPS}
-    return {number: its for number, its in found.items() if its not in (signal.SIG_IGN, None)}
-
-
 @contextmanager
 def cleaning_up_first() -> Iterator[None]:
     """A signal that would kill the process at once first unwinds the block, by an exception."""
@@ -30,48 +22,40 @@ def cleaning_up_first() -> Iterator[None]:
 
 def despite_callbacks(call: Callable[[], Any]) -> Any:
     """Call compiled code that swallows the exception of a signal's handler, and raise it after."""
-    handlers = {number: its for number, its in _handlers().items() if callable(its)}
-    raised: list[BaseException] = []
-
-    def remember(number: int, frame: FrameType | None) -> None:
-        try:
-            handlers[number](number, frame)
-        except BaseException as error:
-            raised.append(error)
-            raise
-
-    try:
-        for number in handlers:
-            signal.signal(number, remember)
+    # A signal with no handler must still kill at once: compiled code may never call back.
+    with HeldSignals(only_handled=True) as signals, signals.let_through():
         return call()
-    finally:
-        for number, handler in handlers.items():
-            if signal.getsignal(number) is remember:
-                signal.signal(number, handler)
-        if raised:
-            raise raised[0]
 
 
 class HeldSignals:
     """A signal to stop waits for the end of the block, and then does what it would have done."""
 
-    def __enter__(self) -> Self:
+    def __init__(self, only_handled: bool = False) -> None:
         self._waiting: list[int] = []
+        self._raised: list[BaseException] = []
         self._is_open = False
-        self._handlers = _handlers()
+        self._handlers: dict[int, Any] = {}
+        for number in _STOPS if threading.current_thread() is threading.main_thread() else ():
+            # Under nohup a hang-up is ignored, and must stay so.
+            handler = signal.getsignal(number)
+            if callable(handler) or (handler == signal.SIG_DFL and not only_handled):
+                self._handlers[number] = handler
+
+    def __enter__(self) -> Self:
         for number in self._handlers:
             signal.signal(number, self._receive)
         return self
 
     def __exit__(self, *_: object) -> None:
         for number, handler in self._handlers.items():
-            signal.signal(number, handler)
+            if signal.getsignal(number) == self._receive:  # A handler may have set another.
+                signal.signal(number, handler)
         for number in self._waiting:
             signal.raise_signal(number)
 
     @contextmanager
     def let_through(self) -> Iterator[None]:
-        """For slow work: a signal ends it at once, by an exception."""
+        """For slow work: a signal ends it at once, by an exception that can't be swallowed."""
         try:
             self._is_open = True
             while self._waiting and self._is_open:
@@ -79,12 +63,18 @@ class HeldSignals:
             yield
         finally:
             self._is_open = False
+            if self._raised:
+                raise self._raised[0]
 
     def _receive(self, number: int, frame: FrameType | None) -> None:
         if not self._is_open:
             self._waiting.append(number)
         elif callable(handler := self._handlers[number]):
-            handler(number, frame)
+            try:
+                handler(number, frame)
+            except BaseException as error:
+                self._raised.append(error)
+                raise
         else:
             self._waiting.append(number)
             self._is_open = False
