@@ -18,7 +18,8 @@ _RETURNED = ("Case", "Result", "Offers", "Reduction")
 
 def sections() -> dict[str, dict[str, Any]]:
     """Under each heading, the objects by their full names."""
-    top = {f"hubrepro.{name}": getattr(hubrepro, name) for name in hubrepro.__all__}
+    names = hubrepro.__all__  # type: ignore[attr-defined]
+    top = {f"hubrepro.{name}": getattr(hubrepro, name) for name in names}
     classes = {name: one for name, one in top.items() if inspect.isclass(one)}
     errors = {name: one for name, one in classes.items() if issubclass(one, Exception)}
     papers = [f"hubrepro.papers.{name.replace('-', '_')}" for name in CALIBRATED]
