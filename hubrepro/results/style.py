@@ -133,7 +133,7 @@ def devices(case: Case, keys: Iterable[tuple[str, str]]) -> dict[tuple[str, str]
         groups.setdefault(families[key] if len(families) > _MOST_APART else key, []).append(key)
     unused = {sort: COLOURS[sort] for sort, _ in families.values() if sort in COLOURS}
     taken = ["#FFFFFF", COLOURS["load"], *unused.values()]
-    found = {}
+    found: dict[tuple[str, str], Device] = {}
     for first, *others in groups.values():
         sort, stem = families[first]
         if not (colour := unused.pop(sort, "")):
