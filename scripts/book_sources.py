@@ -54,6 +54,7 @@ def gather(folder: Path, chapters: scoreboard.Chapters, only: str | None = None)
     if only in (None, "book/intro"):
         scoreboard.all_claims(chapters).to_csv(folder / "claims.csv", index=False)
         scoreboard.draw(chapters, static / "scoreboard.png")
+        (static / "two-days.png").write_bytes(scoreboard.first_figure(chapters))
 
     for page in pages():
         is_whole = only in (None, page) or page == "book/api"

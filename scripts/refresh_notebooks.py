@@ -1,4 +1,4 @@
-"""Store fresh outputs in the notebooks, all or those named, and update the README's scoreboard."""
+"""Store fresh outputs in the notebooks, all or those named, and update the README."""
 
 import sys
 from pathlib import Path
@@ -8,6 +8,7 @@ from scripts import ROOT, notebooks, scoreboard
 from scripts.notebooks import NOTEBOOKS
 
 PICTURE = "book/_static/scoreboard.png"
+FIRST_FIGURE = "book/_static/two-days.png"
 
 
 def readme(chapters: scoreboard.Chapters) -> str:
@@ -22,6 +23,7 @@ def main() -> None:
         notebooks.write(notebook, path)
     chapters = notebooks.stored()
     scoreboard.draw(chapters, ROOT / PICTURE)
+    (ROOT / FIRST_FIGURE).write_bytes(scoreboard.first_figure(chapters))
     write_whole(ROOT / "README.md", readme(chapters))
 
 

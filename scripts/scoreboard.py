@@ -1,5 +1,6 @@
 """Gather what the chapters found: claims.csv, the book's scoreboard and the README's headlines."""
 
+import base64
 import io
 import re
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from nbformat import NotebookNode
 from hubrepro.book.claims import Claims
 from hubrepro.book.verdicts import Verdicts, markdown_table
 from scripts import PAPERS, ROOT
-from scripts.notebooks import outputs_of_type
+from scripts.notebooks import code_cells, outputs_of_type
 
 Chapters = Mapping[str, NotebookNode]
 KINDS = ("number", "finding")
@@ -43,7 +44,7 @@ def _title(notebook: NotebookNode) -> str:
 
 def _headline(notebook: NotebookNode) -> str:
     """The computed answer with which a study opens."""
-    return outputs_of_type(notebook, "text/markdown")[0].removeprefix("- ")
+    return outputs_of_type(notebook, "text/markdown")[0]
 
 
 def conclusions(chapters: Chapters, folder: str) -> str:
@@ -107,6 +108,13 @@ def draw(chapters: Chapters, path: Path) -> None:
         figure.savefig(path, dpi=150, metadata={"Software": None})
 
     save()
+
+
+def first_figure(chapters: Chapters) -> bytes:
+    """The front page opens with the figure of the one cell that has this tag."""
+    cells = (cell for notebook in chapters.values() for cell in code_cells(notebook))
+    (cell,) = (cell for cell in cells if "front-page" in cell.metadata.get("tags", []))
+    return base64.b64decode(cell.outputs[0].data["image/png"])
 
 
 def fill(text: str, chapters: Chapters, image: str, folder: str) -> str:

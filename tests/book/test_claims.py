@@ -8,7 +8,7 @@ from hubs import ROOT
 from hubrepro.book.claims import Claim, Claims
 from hubrepro.book.verdicts import Summary
 from scripts import PAPERS, notebooks, scoreboard
-from scripts.refresh_notebooks import readme
+from scripts.refresh_notebooks import FIRST_FIGURE, readme
 
 
 def test_no_verdict_changes_unnoticed():
@@ -53,6 +53,7 @@ def test_every_finding_that_was_tried_on_other_days_shows_them():
 
 def test_readme_has_the_stored_findings():
     assert readme(notebooks.stored()) == (ROOT / "README.md").read_text(encoding="utf-8")
+    assert scoreboard.first_figure(notebooks.stored()) == (ROOT / FIRST_FIGURE).read_bytes()
 
 
 @pytest.mark.parametrize(
