@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from hubrepro.case.fields import (
+    REQUIRED,
     Cost,
     Flag,
     Fraction,
@@ -19,16 +20,19 @@ from hubrepro.case.fields import (
     Ratio,
     Share,
     Table,
+    key,
     varies,
 )
 from hubrepro.case.regions import Corners, area, convex_parts
 
 MAX_CORNERS, MAX_CORNERS_NOT_CONVEX = 1_000, 100
 _POINTS = Field(min_length=1, fail_fast=True)
+Region = Annotated[tuple[tuple[NonNegative, NonNegative], ...], _POINTS]
+CostCurve = Annotated[tuple[tuple[NonNegative, Number], ...], _POINTS]
 
 
 class Node(Table):
-    spill: Flag = False
+    spill: Flag = key(False, "supply may exceed demand, at no cost")
 
 
 class Component(Table):
@@ -42,7 +46,7 @@ class Component(Table):
 
 
 class AtNode(Component):
-    node: Name
+    node: Name = key(REQUIRED, "a node exists by being named")
 
     @property
     def connections(self) -> tuple[str, ...]:
@@ -52,13 +56,13 @@ class AtNode(Component):
 class Market(AtNode):
     profile_fields = ("buy_price", "sell_price", "max_buy", "max_sell")
 
-    buy_price: Profile | None = None
-    sell_price: Profile | None = None
-    max_buy: Limit | None = None
-    max_sell: Limit | None = None
-    peak_price: NonNegative | None = None
-    initial_peak: NonNegative = 0.0
-    day_ahead: Flag = False
+    buy_price: Profile | None = key(None, "per unit of energy: a number, a list, or a column")
+    sell_price: Profile | None = key(None, "leave out to forbid selling")
+    max_buy: Limit | None = key(None, "power")
+    max_sell: Limit | None = key(None, "power")
+    peak_price: NonNegative | None = key(None, "per unit of power, on the highest purchase")
+    initial_peak: NonNegative = key(0.0, "the highest purchase earlier in the billing period")
+    day_ahead: Flag = key(False, "the same quantities in all scenarios")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,31 +82,31 @@ class Market(AtNode):
 class Load(AtNode):
     profile_fields = ("demand",)
 
-    demand: Profile
-    lost_load_cost: NonNegative | None = None
-    shift_share: Fraction = 0.0
-    shift_cost: NonNegative = 0.0
+    demand: Profile = key(REQUIRED, "power: a number, a list, or a column")
+    lost_load_cost: NonNegative | None = key(None, "per unit of energy shed; leave out to forbid it")
+    shift_share: Fraction = key(0.0, "share of the demand that may be moved to other steps")
+    shift_cost: NonNegative = key(0.0, "per unit of energy moved")
 
 
 class Renewable(AtNode):
     profile_fields = ("available",)
 
-    available: Profile
-    max_output: NonNegative | None = None
-    marginal_cost: Number = 0.0
-    curtailable: Flag = True
+    available: Profile = key(REQUIRED, "power: a number, a list, or a column")
+    max_output: NonNegative | None = key(None, "its rating")
+    marginal_cost: Number = key(0.0, "per unit of energy given")
+    curtailable: Flag = key(True, "if false, all that is available is taken")
 
 
 class ShiftableLoad(AtNode):
-    power: NonNegative
-    duration_hours: Positive
-    window: tuple[NonNegative, NonNegative]
+    power: NonNegative = key(REQUIRED, "drawn while it runs")
+    duration_hours: Positive = key(REQUIRED, "one unbroken run")
+    window: tuple[NonNegative, NonNegative] = key(REQUIRED, "hours since the horizon's start")
 
 
 class Line(Component):
-    nodes: tuple[Name, Name]
-    limit: NonNegative | None = None
-    reactance: Positive | None = None
+    nodes: tuple[Name, Name] = key(REQUIRED, "a flow from the first to the second is positive")
+    limit: NonNegative | None = key(None, "power, either way")
+    reactance: Positive | None = key(None, "leave out for free transport, as in a heat pipe")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -120,17 +124,17 @@ class Line(Component):
 class Storage(AtNode):
     profile_fields = ("max_charge", "max_discharge", "min_level")
 
-    capacity: NonNegative
-    max_charge: Limit
-    max_discharge: Limit
-    min_level: Limit = 0.0
-    initial_level: NonNegative | None = None
-    final_level: NonNegative | None = None
-    cyclic: Flag = False
-    charge_efficiency: Share = 1.0
-    discharge_efficiency: Share = 1.0
-    hourly_retention: Share = 1.0
-    discharge_cost: Number = 0.0
+    capacity: NonNegative = key(REQUIRED, "energy")
+    max_charge: Limit = key(REQUIRED, "power, at the node")
+    max_discharge: Limit = key(REQUIRED, "power, at the node")
+    min_level: Limit = key(0.0, "energy")
+    initial_level: NonNegative | None = key(None, "energy, before the first step")
+    final_level: NonNegative | None = key(None, "the least energy after the last step")
+    cyclic: Flag = key(False, "it ends where it starts, at a level of its own choice")
+    charge_efficiency: Share = key(1.0, "share of the charge that is stored")
+    discharge_efficiency: Share = key(1.0, "share of the energy drawn that reaches the node")
+    hourly_retention: Share = key(1.0, "share of the level that survives an hour")
+    discharge_cost: Number = key(0.0, "per unit of energy, at the node")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -167,29 +171,29 @@ class Storage(AtNode):
 class Unit(AtNode):
     profile_fields = ("max_output", "efficiency", "marginal_cost")
 
-    max_output: Limit | None = None
-    min_output: NonNegative = 0.0
-    input_node: Name | None = None
-    efficiency: Ratio | None = None
-    total_efficiency: Positive | None = None
-    heat_node: Name | None = None
-    heat_ratio: NonNegative | None = None
-    region: Annotated[tuple[tuple[NonNegative, NonNegative], ...], _POINTS] | None = None
-    convex: Flag | None = None
-    marginal_cost: Cost = 0.0
-    no_load_cost: Number = 0.0
-    startup_cost: Number = 0.0
-    shutdown_cost: Number = 0.0
-    cost_curve: Annotated[tuple[tuple[NonNegative, Number], ...], _POINTS] | None = None
-    ramp_up: NonNegative | None = None
-    ramp_down: NonNegative | None = None
-    startup_limit: NonNegative | None = None
-    shutdown_limit: NonNegative | None = None
-    min_up_hours: NonNegative = 0.0
-    min_down_hours: NonNegative = 0.0
-    must_run: Flag = False
-    initial_output: NonNegative = 0.0
-    initial_hours: NonNegative | None = None
+    max_output: Limit | None = key(None, "power, when on")
+    min_output: NonNegative = key(0.0, "power, when on")
+    input_node: Name | None = key(None, "where it draws its fuel")
+    efficiency: Ratio | None = key(None, "output over input; above 1 for a heat pump")
+    total_efficiency: Positive | None = key(None, "output and heat, over input")
+    heat_node: Name | None = key(None, "where its heat goes")
+    heat_ratio: NonNegative | None = key(None, "heat over output")
+    region: Region | None = key(None, "corners, as [output, heat]")
+    convex: Flag | None = key(None, "if false, the region is the polygon of its corners, in order")
+    marginal_cost: Cost = key(0.0, "per unit of energy, besides any fuel bought")
+    no_load_cost: Number = key(0.0, "per hour on")
+    startup_cost: Number = key(0.0, "per start")
+    shutdown_cost: Number = key(0.0, "per stop")
+    cost_curve: CostCurve | None = key(None, "[output, cost per hour]; convex")
+    ramp_up: NonNegative | None = key(None, "power per hour")
+    ramp_down: NonNegative | None = key(None, "power per hour")
+    startup_limit: NonNegative | None = key(None, "the most output in the step of a start")
+    shutdown_limit: NonNegative | None = key(None, "the most output in the step before a stop")
+    min_up_hours: NonNegative = key(0.0, "once started")
+    min_down_hours: NonNegative = key(0.0, "once stopped")
+    must_run: Flag = key(False, "on in every step")
+    initial_output: NonNegative = key(0.0, "before the first step; 0 is off")
+    initial_hours: NonNegative | None = key(None, "how long the initial state has lasted")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -17,6 +17,12 @@ Share = Annotated[Number, Field(gt=0, le=1)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[str, Field(strict=True, min_length=1)]
+REQUIRED = ...
+
+
+def key(default: Any, meaning: str) -> Any:
+    """A key of a table. `hubrepro new` writes its meaning beside it, as a comment."""
+    return Field(default, description=meaning)
 
 
 class Table(BaseModel):

@@ -11,8 +11,8 @@ import pytest
 from hubs import ROOT, example, grid, hub
 
 from hubrepro import InputError, load_case, load_result, solve
+from hubrepro.case.components import Node
 from hubrepro.case.loading import shipped_cases
-from hubrepro.case.scaffold import COMMENTS
 from hubrepro.case.schema import KINDS
 from hubrepro.cli import main
 from hubrepro.results import saving
@@ -42,10 +42,8 @@ def test_new_from_a_shipped_case_is_that_case(name, tmp_path):
 
 
 def test_every_key_has_a_comment():
-    assert set(COMMENTS) == {
-        "spill",
-        *(key for kind in KINDS.values() for key in kind.model_fields),
-    }
+    for kind in (Node, *KINDS.values()):
+        assert [key for key, field in kind.model_fields.items() if not field.description] == []
 
 
 def test_new_overwrites_nothing(tmp_path, capfd):
