@@ -1,10 +1,8 @@
 """A case: a hub's components, with the numbers behind each profile."""
 
 import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
-from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -12,14 +10,14 @@ import pandas as pd
 from pydantic import ConfigDict
 
 from hubrepro.case.fields import POSITIVE, SIGNED, Column, Profile, Table, brief, in_quotes
-from hubrepro.case.input_warnings import warn_of_likely_mistakes
+from hubrepro.case.input_warnings import likely_mistakes, unused_columns, warn_of
 from hubrepro.case.saving import save_case
 from hubrepro.case.scenario_set import MAX_VALUES, Scenarios, read_only, single_scenario
 from hubrepro.case.schema import (
     KINDS,
     MAX_STEPS,
-    MOST_FAULTS,
     Layout,
+    array_columns,
     columns_used,
     misspelt_nodes,
     parse_layout,
@@ -57,7 +55,7 @@ class Case(Layout):
     ) -> Self:
         """Join a layout to its data, and resolve every profile."""
         lengths = {"the series": len(series)} if len(series.columns) else {}
-        arrays = _arrays(layout)
+        arrays = array_columns(layout)
         for name, rows in scenarios.columns.items():
             lengths[f"{name}: the array" if name in arrays else f"column '{name}'"] = rows.shape[1]
         for what, length in lengths.items():
@@ -135,13 +133,13 @@ class Case(Layout):
 
         layout = parse_layout(merge(content, changes, ()), source)
         # An array goes when the profile that it stood for does.
-        for name in _arrays(self) - columns_used(layout):
+        for name in array_columns(self) - columns_used(layout):
             columns.pop(name, None)
         scenarios = Scenarios(columns, self.scenarios.probabilities)
         edited = self.assemble(layout, self.series, scenarios, source)
-        warn_of_likely_mistakes(layout, source, self)
-        for _, fault in islice(misspelt_nodes(layout, self.node_names), MOST_FAULTS):
-            warnings.warn(f"{source}: {fault}", stacklevel=2)
+        known = set(likely_mistakes(self))
+        warn_of((mistake for mistake in likely_mistakes(layout) if mistake not in known), source)
+        warn_of(misspelt_nodes(layout, self.node_names), source)
         return edited.model_copy(update={"source": self.source})
 
     def _checked_array(self, array: np.ndarray, place: str) -> np.ndarray:
@@ -171,19 +169,18 @@ class Case(Layout):
         for name, values in given.items():
             place = f"{self.source}: column '{name}'"
             if name not in known:
-                hint = suggest(str(name), sorted(set(known) - _arrays(self)))
+                hint = suggest(str(name), sorted(set(known) - array_columns(self)))
                 raise InputError(f"{place} is not in the case; {hint}")
             try:
                 series[name] = np.broadcast_to(np.asarray(values, dtype=float), self.steps)
             except (OverflowError, TypeError, ValueError):
                 raise InputError(f"{place} needs {self.steps} numbers, one per step") from None
         kept = {name: rows for name, rows in self.scenarios.columns.items() if name not in given}
-        changed = self.assemble(
-            self, series, Scenarios(kept, self.scenarios.probabilities), self.source
-        )
+        scenarios = Scenarios(kept, self.scenarios.probabilities)
+        changed = self.assemble(self, series, scenarios, self.source)
         # A table of series may well have spare columns, as a file may.
         if columns_used(self).isdisjoint(given):
-            warn_of_unused(self, "the new", given)
+            warn_of(unused_columns(self, "the new", given), self.source)
         return changed
 
     def with_scenarios(self, scenarios: Scenarios | None) -> Self:
@@ -199,7 +196,8 @@ class Case(Layout):
         scenarios = scenarios or single_scenario()
         changed = self.assemble(self, self.series, scenarios, self.source)
         known = {*self.series, *self.scenarios.columns}
-        warn_of_unused(self, "the scenarios'", (n for n in scenarios.columns if n not in known))
+        new = (name for name in scenarios.columns if name not in known)
+        warn_of(unused_columns(self, "the scenarios'", new), self.source)
         return changed
 
     def save(self, folder: str | os.PathLike[str]) -> None:
@@ -217,28 +215,6 @@ class Case(Layout):
         )
 
     __str__ = __repr__
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(repr(self))
-
-
-def warn_of_unused(case: Case, whose: str, columns: Iterable[str]) -> None:
-    """A misspelt column would otherwise change nothing, in silence."""
-    used = columns_used(case)
-    for name in islice((name for name in columns if name not in used), MOST_FAULTS):
-        hint = suggest(name, sorted(used - _arrays(case)))
-        warnings.warn(
-            f"{case.source}: no profile uses {whose} column '{name}'; {hint}", stacklevel=3
-        )
-
-
-def _arrays(layout: Layout) -> set[str]:
-    """`edit` keeps an array of scenarios by steps as a column that is named after its key."""
-    return {
-        spec.column
-        for key, spec in layout.profile_specs()
-        if isinstance(spec, Column) and spec.column == ".".join(key)
-    }
 
 
 def _resolve(profile: Profile, columns: Mapping[str, np.ndarray], place: str) -> np.ndarray:

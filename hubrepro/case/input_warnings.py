@@ -1,25 +1,30 @@
 """What a case allows, but seldom means."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from hubrepro.case.regions import depth, hull
-from hubrepro.case.schema import MOST_FAULTS, Layout
+from hubrepro.case.schema import MOST_FAULTS, Layout, array_columns, columns_used
+from hubrepro.errors import suggest
 
 
-def warn_of_likely_mistakes(layout: Layout, source: str, earlier: Layout | None = None) -> None:
-    """An edit warns only of what it brings in."""
-    known = set(_likely_mistakes(earlier)) if earlier else ()
-    for mistake in islice(
-        (mistake for mistake in _likely_mistakes(layout) if mistake not in known), MOST_FAULTS
-    ):
-        warnings.warn(f"{source}: {mistake}", stacklevel=3)
+def warn_of(doubts: Iterable[str], source: str) -> None:
+    for doubt in islice(doubts, MOST_FAULTS):
+        warnings.warn(f"{source}: {doubt}", stacklevel=3)
 
 
-def _likely_mistakes(layout: Layout) -> Iterator[str]:
+def unused_columns(layout: Layout, whose: str, columns: Iterable[str]) -> Iterator[str]:
+    """A misspelt column would otherwise change nothing, in silence."""
+    used = columns_used(layout)
+    for name in (name for name in columns if name not in used):
+        hint = suggest(name, sorted(used - array_columns(layout)))
+        yield f"no profile uses {whose} column '{name}'; {hint}"
+
+
+def likely_mistakes(layout: Layout) -> Iterator[str]:
     for name, unit in layout.units.items():
         low = unit.output_range[0]
         least = "min_output" if low == unit.min_output else "the least output of its region"

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from hubrepro.case.case import Case, warn_of_unused
+from hubrepro.case.case import Case
 from hubrepro.case.fields import brief
-from hubrepro.case.input_warnings import warn_of_likely_mistakes
+from hubrepro.case.input_warnings import likely_mistakes, unused_columns, warn_of
 from hubrepro.case.scenario_files import combined
 from hubrepro.case.scenario_set import single_scenario
 from hubrepro.case.scenario_tables import ScenarioFile, read_table
@@ -45,7 +45,7 @@ def load_case(case: str | os.PathLike[str]) -> Case:
     how, weights = content.pop("combine_scenarios", None), content.pop("probabilities", None)
     default_name = path.resolve().parent.name if path.name == "case.toml" else path.stem
     layout = parse_layout({"name": default_name or "hub"} | content, str(path))
-    for _, fault in misspelt_nodes(layout):
+    for fault in misspelt_nodes(layout):
         raise InputError(f"{path}: {fault}")
 
     needed = columns_used(layout)
@@ -56,10 +56,9 @@ def load_case(case: str | os.PathLike[str]) -> Case:
     if series_files:
         series = read_series_files(series_files, path, layout, needed, set(scenarios.columns))
     loaded = Case.assemble(layout, series, scenarios, str(path))
-    warn_of_likely_mistakes(layout, str(path))
-    warn_of_unused(
-        loaded, "the scenarios'", (name for name in scenarios.columns if name not in series)
-    )
+    warn_of(likely_mistakes(layout), str(path))
+    own = (name for name in scenarios.columns if name not in series)
+    warn_of(unused_columns(layout, "the scenarios'", own), str(path))
     return loaded
 
 

@@ -119,6 +119,12 @@ def columns_used(layout: Layout) -> set[str]:
     return {spec.column for _, spec in layout.profile_specs() if isinstance(spec, Column)}
 
 
+def array_columns(layout: Layout) -> set[str]:
+    """`Case.edit` keeps an array of scenarios by steps as a column that is named after its key."""
+    specs = ((".".join(key), spec) for key, spec in layout.profile_specs())
+    return {own for own, spec in specs if isinstance(spec, Column) and spec.column == own}
+
+
 def parse_layout(content: Mapping[str, Any], source: str) -> Layout:
     """Check the tables of a case; `source` names the file in messages."""
     try:
@@ -132,10 +138,10 @@ def parse_layout(content: Mapping[str, Any], source: str) -> Layout:
     return layout
 
 
-def misspelt_nodes(layout: Layout, known: Collection[str] = ()) -> Iterator[tuple[str, str]]:
+def misspelt_nodes(layout: Layout, known: Collection[str] = ()) -> Iterator[str]:
     """A node exists by being named, so a typo makes a new one, with one thing connected to it.
 
-    Yields each such node that is not `known`, with a message.
+    Yields a message for each such node that is not `known`.
     """
     users: dict[str, list[str]] = {}
     for kind, name, part in layout.components():
@@ -149,11 +155,8 @@ def misspelt_nodes(layout: Layout, known: Collection[str] = ()) -> Iterator[tupl
         unlike = {other.casefold(): other for other in stems if stems[other] != stems[node]}
         for match in get_close_matches(node.casefold(), unlike, n=1, cutoff=0.66):
             yield (
-                node,
-                (
-                    f"{users[node][0]}: nothing else is connected to node '{node}'; did you mean "
-                    f"'{unlike[match]}'? If not, declare it as [nodes.{node}]"
-                ),
+                f"{users[node][0]}: nothing else is connected to node '{node}'; did you mean "
+                f"'{unlike[match]}'? If not, declare it as [nodes.{node}]"
             )
 
 
