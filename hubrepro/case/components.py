@@ -42,15 +42,11 @@ class Component(Table):
 
     @property
     def connections(self) -> tuple[str, ...]:
-        raise NotImplementedError
+        return tuple(filter(None, map(vars(self).get, ("node", "heat_node", "input_node"))))
 
 
 class AtNode(Component):
     node: Name = key(REQUIRED, "a node exists by being named")
-
-    @property
-    def connections(self) -> tuple[str, ...]:
-        return (self.node,)
 
 
 class Market(AtNode):
@@ -244,10 +240,6 @@ class Unit(AtNode):
             lows.append(min(output for output, _ in self.region))
             highs.append(max(output for output, _ in self.region))
         return max(lows), min(highs)
-
-    @property
-    def connections(self) -> tuple[str, ...]:
-        return tuple(node for node in (self.node, self.heat_node, self.input_node) if node)
 
 
 def _check_polygon(corners: Corners | None) -> None:
