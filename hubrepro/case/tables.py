@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import PlainValidator, ValidationError
+from pydantic import ValidationError
 
-from hubrepro.case.fields import Flag, Name, Table, brief
+from hubrepro.case.fields import Flag, Name, Table
 from hubrepro.case.schema import explain
 from hubrepro.errors import InputError
 from hubrepro.reading.cells import MAX_ROWS
@@ -18,17 +18,11 @@ from hubrepro.reading.sheet import Sheet, loosely
 Source = TypeVar("Source", bound="DataFile")
 
 
-def _values(value: Any) -> Any:
-    if any(isinstance(one, list | dict) for one in (value if type(value) is list else [value])):
-        raise ValueError(f"should be a text or a number, or a list of them, not {brief(value)}")
-    return value
-
-
 class DataFile(Table):
     """What the long forms of a case's `series` and `scenarios` keys share."""
 
     file: Name
-    where: dict[Name, Annotated[Any, PlainValidator(_values)]] | None = None
+    where: dict[Name, Any] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
     sheet: Name | None = None
