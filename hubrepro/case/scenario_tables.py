@@ -17,13 +17,13 @@ from hubrepro.errors import InputError, suggest
 from hubrepro.reading import numbers
 from hubrepro.reading.grid import is_number, read_grid, step_order
 from hubrepro.reading.layout import SUMMARY, distinct
-from hubrepro.reading.series import no_garbage_collection, numeric_columns
+from hubrepro.reading.series import STEP_NAMES, no_garbage_collection, numeric_columns
 from hubrepro.reading.sheet import Sheet, loosely, spread, text_of
 
 _STEP_COLUMNS = ("step", "time", "hour", "t", "period")
 _PROBABILITY = re.compile(r"(prob(s|ab\w*|\.)?|weights?|p|pi|π)( ?[(\[].*| ?%)?", re.I)
 _TOTAL = re.compile(r"(grand )?(total|sum|summe|gesamt):?", re.I)
-_STEP = r"(t|h|he|hr|hour|step|period|time|timestamp|stunde|hora|heure)s?"
+_STEP = rf"(t|h|{STEP_NAMES})s?"
 _SCENARIO = r"(s|sc|scen|s[cz]enario|sample|ω)s?"
 # The header of a column of labels.
 _HEADING = re.compile(rf"({_STEP}|{_SCENARIO}|name|id|no\.?|index|date)( ?[(\[/\\].*)?", re.I)
@@ -80,7 +80,7 @@ def _long(
 ) -> ScenarioTable:
     """Rows in any order; the scenarios keep the order in which they first appear."""
     name_column = sheet.find("scenario")
-    step_column = next(filter(None, map(sheet.find, _STEP_COLUMNS)), None)
+    step_column = sheet.find(*_STEP_COLUMNS)
     if not (name_column and step_column):
         label = "step" if name_column else "scenario"
         raise InputError(
@@ -97,17 +97,13 @@ def _long(
     for name in columns.keys() & needed:
         sheet.check_present(name, columns[name])
 
-    def fault(row: int | np.integer, cause: str) -> InputError:
-        return InputError(f"{sheet.path}: line {sheet.lines[row]}: {cause}")
-
     scenario, names = pd.factorize(np.array(sheet.texts(name_column), dtype=object))
     for row in np.flatnonzero((names == "")[scenario]):
         raise InputError(f"{sheet.place(row, name_column)}: the cell is empty")
     step, step_names = _steps(sheet, step_column, steps, source.dayfirst)
     for row in np.flatnonzero(pd.Index(scenario * len(step_names) + step).duplicated()):
-        raise fault(
-            row, f"scenario {names[scenario[row]]} lists step {step_names[step[row]]} twice"
-        )
+        twice = f"scenario {names[scenario[row]]} lists step {step_names[step[row]]} twice"
+        raise InputError(f"{sheet.place(row)}: {twice}")
     for short in np.flatnonzero(np.bincount(scenario) < len(step_names)):
         lacking = np.setdiff1d(range(len(step_names)), step[scenario == short])[0]
         raise InputError(f"{sheet.path}: scenario {names[short]} lacks step {step_names[lacking]}")
@@ -118,7 +114,7 @@ def _long(
         weights = given[rows.min(axis=1)]
         for row in np.flatnonzero(given != weights[scenario]):
             here = f"scenario {names[scenario[row]]} has probability {given[row]:g} here"
-            raise fault(row, f"{here}, and {weights[scenario[row]]:g} above")
+            raise InputError(f"{sheet.place(row)}: {here}, and {weights[scenario[row]]:g} above")
     whole = {name: values[rows] for name, values in columns.items() if not np.isnan(values).any()}
     # Case.save puts a quote before a name that a spreadsheet would take for a formula.
     plain_names = [re.sub(r"^'(?=[=+\-@'])", "", name) for name in names]
@@ -136,8 +132,7 @@ def _steps(
         last = first + (count or len(np.unique(values))) - 1
         for row in np.flatnonzero((values % 1 > 0) | (values < first) | (values > last)):
             raise InputError(
-                f"{sheet.path}: line {sheet.lines[row]}: step {values[row]:g} is not one of "
-                f"{first} to {last}"
+                f"{sheet.place(row)}: step {values[row]:g} is not one of {first} to {last}"
             )
         return values.astype(int) - first, list(map(str, range(first, last + 1)))
     codes, labels = pd.factorize(np.array(sheet.texts(column), dtype=object))

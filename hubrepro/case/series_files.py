@@ -121,9 +121,8 @@ def _horizon(
         own = next((name for name in used if name in lead.table), None)
         return _from_day(lead, covered(own), source.day, layout)
     shared = reduce(pd.Index.intersection, map(covered, used or [None]))
-    for series in dated if len(shared) else ():
-        index = series.table.index
-        _check_spacing(series, (index >= shared[0]) & (index <= shared[-1]), layout.step_hours)
+    for series in dated:
+        _check_spacing(series, shared, layout.step_hours)
     if len(shared) != layout.steps:
         spans = (
             f"{s.sheet.path} runs from {s.table.index[0]} to {s.table.index[-1]}" for s in dated
@@ -148,7 +147,7 @@ def _from_day(
     # A case of about a day means that day, and must not lose or gain an hour unnoticed.
     is_one_day = len(on_day) == layout.steps or 23 <= hours <= 25
     chosen = index[on_day] if is_one_day else index[on_day[0] : on_day[0] + layout.steps]
-    _check_spacing(lead, lead.table.index.isin(chosen), layout.step_hours)
+    _check_spacing(lead, chosen, layout.step_hours)
     if len(chosen) != layout.steps:
         what = f"{day} has" if is_one_day else f"from {day} on, it has"
         raise InputError(
@@ -172,12 +171,12 @@ def _cut(
     """A file's rows in the horizon, and the step of each, counted from 0."""
     sheet, index = series.sheet, series.table.index
     if _has_stamps(series) and horizon is not None:
-        _check_spacing(series, (index >= horizon[0]) & (index <= horizon[-1]), layout.step_hours)
+        _check_spacing(series, horizon, layout.step_hours)
         is_in = index.isin(horizon)
         part = replace(series, table=series.table[is_in], rows=series.rows[is_in])
         return part, np.flatnonzero(horizon.isin(index))
     if _has_stamps(series):
-        _check_spacing(series, np.ones(len(index), dtype=bool), layout.step_hours)
+        _check_spacing(series, index, layout.step_hours)
     elif (step := sheet.find("step")) and (np.diff(sheet.numbers(step)[series.rows]) != 1).any():
         raise InputError(f"{sheet.path}: column '{step}' repeats or skips a step")
     if len(index) != layout.steps:
@@ -188,16 +187,17 @@ def _cut(
     return series, np.arange(layout.steps)
 
 
-def _check_spacing(series: Ordered, is_used: np.ndarray, step_hours: float) -> None:
+def _check_spacing(series: Ordered, span: pd.DatetimeIndex, step_hours: float) -> None:
+    """Of a file's rows from the first stamp of `span` to the last."""
+    is_used = (series.table.index >= span.min()) & (series.table.index <= span.max())
     index, rows = series.table.index[is_used], series.rows[is_used]
     gaps = (index[1:] - index[:-1]) / _HOUR
     for k in np.flatnonzero(np.abs(gaps - step_hours) > 1e-3):
         is_clock_change = index.tz is None and abs(gaps[k] - step_hours) == 1 and index[k].hour < 4
+        hint = "; if the clocks change here, give the option timezone" if is_clock_change else ""
         raise InputError(
-            f"{series.sheet.path}: line {series.sheet.lines[rows[k + 1]]}: {index[k + 1]} comes "
-            f"{gaps[k]:g} h after the row before, but step_hours = {step_hours:g}"
-            + "; if the clocks change here, give the option timezone"
-            * bool(is_clock_change)
+            f"{series.sheet.place(rows[k + 1])}: {index[k + 1]} comes {gaps[k]:g} h after the row "
+            f"before, but step_hours = {step_hours:g}{hint}"
         )
 
 

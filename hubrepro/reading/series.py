@@ -20,19 +20,8 @@ from hubrepro.reading.sheet import Sheet, loosely
 from hubrepro.reading.stamps import Options, in_order
 from hubrepro.reading.zones import zone_named
 
-_COUNTERS = (
-    "step",
-    "time",
-    "timestamp",
-    "hour",
-    "hr",
-    "hour ending",
-    "he",
-    "period",
-    "stunde",
-    "hora",
-    "heure",
-)
+# What a column that counts the steps may be named; of several, the first counts.
+STEP_NAMES = "step|time|timestamp|hour|hr|hour ending|he|period|stunde|hora|heure"
 
 
 @dataclass(frozen=True)
@@ -188,7 +177,7 @@ def _without_stamps(sheet: Sheet, columns: dict[str, np.ndarray], options: Optio
 def _by_counter(sheet: Sheet) -> np.ndarray:
     """By the step column, or else as they stand unless a counter runs backwards."""
     rows = np.arange(len(sheet.lines))
-    column = next(filter(None, map(sheet.find, _COUNTERS)), None)
+    column = sheet.find(*STEP_NAMES.split("|"))
     if column is None:
         return rows
     if not sheet.is_numeric(column):

@@ -86,8 +86,10 @@ class Sheet:
     notes: list[list[Cell]] = field(default_factory=list)
     header: list[Cell] = field(default_factory=list)
 
-    def find(self, name: str) -> str | None:
-        return name if name in self.cells else self._loose_names.get(loosely(name))
+    def find(self, *names: str) -> str | None:
+        """The column that has the first of these names to occur."""
+        found = (one if one in self.cells else self._loose_names.get(loosely(one)) for one in names)
+        return next(filter(None, found), None)
 
     @cached_property
     def _loose_names(self) -> dict[str, str]:
@@ -97,8 +99,9 @@ class Sheet:
     def _columns(self) -> dict[str, _Column]:
         return {name: _Column(cells) for name, cells in self.cells.items()}
 
-    def place(self, row: int | np.integer, column: str) -> str:
-        return f"{self.path}: line {self.lines[row]}, column '{column}'"
+    def place(self, row: int | np.integer, column: str | None = None) -> str:
+        line = f"{self.path}: line {self.lines[row]}"
+        return f"{line}, column '{column}'" if column else line
 
     def texts(self, column: str) -> list[str]:
         # Only a workbook holds floats, and it has no separator.

@@ -26,6 +26,7 @@ _PARTS = {
     "month": ("month", "mo", "monat"),
     "day": ("day", "dy", "dd", "tag"),
 }
+_ZONES = ("timezone", "time zone", "tz")
 _COUNTERS = {"hour": _HOUR, "period": PERIOD, "minute": re.compile("minutes?|min")}
 # Such as 7, H07, or 2B for the hour that comes twice.
 COUNT = re.compile(r"(?:HE?|P)? ?(\d{1,3})(?:\.0+)? ?[A-Za-z*]?$")
@@ -63,13 +64,9 @@ def stated_zone(sheet: Sheet, names: tuple[str, ...], zone: tzinfo | None) -> tz
     """In a header, in a note, or in a column of its own."""
     found = [zones.zone_in(name, zone) for name in names]
     found.append(zones.zone_in_notes(sheet.notes, sheet.header, names[0], zone))
-    if column := _zone_column(sheet):
+    if column := sheet.find(*_ZONES):
         found.append(zones.zone_in(sheet.texts(column)[0], zone))
     return next(filter(None, found), None)
-
-
-def _zone_column(sheet: Sheet) -> str | None:
-    return next(filter(None, map(sheet.find, ("timezone", "time zone", "tz"))), None)
 
 
 def find(sheet: Sheet, prefers_local: bool) -> TimeColumns | None:
@@ -99,7 +96,7 @@ def find(sheet: Sheet, prefers_local: bool) -> TimeColumns | None:
         return None
     if all(clock.strip(" T0:") == "" for clock in set(found.clocks)):
         found = _with_times(sheet, replace(found, clocks=[""] * len(found.days)))
-    if (column_of_zones := _zone_column(sheet)) and len(set(sheet.texts(column_of_zones))) > 1:
+    if (column_of_zones := sheet.find(*_ZONES)) and len(set(sheet.texts(column_of_zones))) > 1:
         pairs = zip(found.clocks, sheet.texts(column_of_zones), strict=True)
         found = replace(found, clocks=[f"{clock} {zone}" for clock, zone in pairs])
     return found
@@ -133,7 +130,7 @@ def _spelt(sheet: Sheet, name: str) -> list | None:
 
 def _from_parts(sheet: Sheet) -> TimeColumns | None:
     """Columns of years, months and days."""
-    found = [next(filter(None, map(sheet.find, names)), "") for names in _PARTS.values()]
+    found = [sheet.find(*names) or "" for names in _PARTS.values()]
     if not all(found) or not all(map(sheet.is_numeric, found)):
         return None
     parts = zip(*map(sheet.numbers, found), strict=True)
