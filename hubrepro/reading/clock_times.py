@@ -1,7 +1,6 @@
 """Turn the text of a file's stamps into days and times of day, as its clock showed them."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 
 import numpy as np
@@ -15,20 +14,13 @@ from hubrepro.reading.time_columns import COUNT, TimeColumns, words
 HOUR, DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class ClockTimes:
-    days: pd.DatetimeIndex
-    since_midnight: pd.TimedeltaIndex
-    # NaT where a stamp gives none.
-    offsets: pd.TimedeltaIndex
-    # Numbered periods are given by their starts. They may count on through a change of the clocks.
-    are_numbered: bool = False
+def times_of_day(
+    sheet: Sheet, found: TimeColumns, zone: tzinfo | None, edge: str | None
+) -> tuple[pd.TimedeltaIndex, pd.TimedeltaIndex, bool]:
+    """Each row's time since midnight; its UTC offset, or NaT; and whether the rows are numbered.
 
-
-def read(
-    sheet: Sheet, found: TimeColumns, dayfirst: bool | None, zone: tzinfo | None, edge: str | None
-) -> ClockTimes:
-    days = _days(sheet, found, dayfirst)
+    Numbered periods are given by their starts. They may count on through a change of the clocks.
+    """
     codes, texts = pd.factorize(np.array(found.clocks, dtype=object))
     parsed = [dates.parse_clock(text, zone) for text in texts]
     if None in parsed:
@@ -39,13 +31,13 @@ def read(
             f"{'date' if column == found.column else 'time'} like the others"
         )
     times, offsets = (pd.TimedeltaIndex(part)[codes] for part in zip(*parsed, strict=True))
+    are_numbered = False
     if found.counters.keys() & {"hour", "period"}:
         times, are_numbered = _counted(sheet, found, edge)
-        return ClockTimes(days, times, offsets, are_numbered)
-    return ClockTimes(days, times, offsets)
+    return times, offsets, are_numbered
 
 
-def _days(sheet: Sheet, found: TimeColumns, dayfirst: bool | None) -> pd.DatetimeIndex:
+def days_of(sheet: Sheet, found: TimeColumns, dayfirst: bool | None) -> pd.DatetimeIndex:
     codes, texts = pd.factorize(np.array(found.days, dtype=object))
     if dayfirst is None and (form := re.search(r"\b(dd\W?mm|mm\W?dd)\W?yy", found.column, re.I)):
         dayfirst = form[1][0] in "dD"

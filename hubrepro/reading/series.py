@@ -17,7 +17,7 @@ from hubrepro.reading import dates, numbers, time_columns
 from hubrepro.reading.cells import as_path
 from hubrepro.reading.layout import read_sheet
 from hubrepro.reading.sheet import Sheet, loosely
-from hubrepro.reading.stamps import Options, in_order
+from hubrepro.reading.stamps import Options, Stamps
 from hubrepro.reading.zones import zone_named
 
 # What a column that counts the steps may be named; of several, the first counts.
@@ -141,14 +141,15 @@ def ordered(
             name: its for name, its in columns.items() if name not in found.spent or name in needed
         }
         data = [its for name, its in kept.items() if name not in found.names]
-        order = in_order(sheet, found, _is_empty(data, len(sheet.lines)), options)
+        times = Stamps(sheet, found, options)
+        rows, index = times.in_order(_is_empty(data, len(sheet.lines)))
     except InputError:
         raise
     except (OverflowError, ValueError) as error:
         raise InputError(f"{sheet.path}: a stamp or its zone is out of range: {error}") from None
-    table = pd.DataFrame({name: its[order.rows] for name, its in kept.items()}, order.index)
+    table = pd.DataFrame({name: its[rows] for name, its in kept.items()}, index)
     names = tuple(name for name in sheet.cells if name in (*found.names, *found.spent))
-    return Ordered(sheet, table, order.rows, names, order.written, order.doubts)
+    return Ordered(sheet, table, rows, names, str(times), times.doubts)
 
 
 def _is_empty(columns: list[np.ndarray], rows: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import UTC, timezone, tzinfo
 
 import numpy as np
@@ -10,12 +10,13 @@ import pandas as pd
 
 from hubrepro.errors import InputError
 from hubrepro.reading import clock_times, zones
-from hubrepro.reading.clock_times import DAY, HOUR, ClockTimes
+from hubrepro.reading.clock_times import DAY, HOUR
 from hubrepro.reading.sheet import Sheet
 from hubrepro.reading.time_columns import PERIOD, TimeColumns, stated_zone, words
 
 # This many equal distances in a row are a step of their own, and no gaps.
 _RUN = 4
+_Order = tuple[np.ndarray, pd.DatetimeIndex]
 
 
 @dataclass(frozen=True)
@@ -26,67 +27,52 @@ class Options:
     dayfirst: bool | None = None
 
 
-@dataclass
 class Stamps:
-    """The rows to keep, oldest first, the start of each, and how that was arrived at."""
+    """A sheet's stamps. `doubts` are what may have been misread, where that can't be known."""
 
-    rows: np.ndarray
-    index: pd.DatetimeIndex
-    written: str = ""
-    doubts: list[str] = field(default_factory=list)
-
-
-def in_order(sheet: Sheet, found: TimeColumns, is_empty: np.ndarray, options: Options) -> Stamps:
-    return _Reader(sheet, found, is_empty, options).stamps()
-
-
-class _Reader:
-    def __init__(
-        self, sheet: Sheet, found: TimeColumns, is_empty: np.ndarray, options: Options
-    ) -> None:
-        self.sheet, self.found, self.is_empty, self.options = sheet, found, is_empty, options
-        self.given = options.written_in or options.zone
-        self.stated = stated_zone(sheet, found.names, self.given)
+    def __init__(self, sheet: Sheet, found: TimeColumns, options: Options) -> None:
+        self.sheet, self.found, self.options = sheet, found, options
+        given = options.written_in or options.zone
+        self.stated = stated_zone(sheet, found.names, given)
         self.zone = options.written_in or self.stated or options.zone
         self.doubts: list[str] = []
         if (period := found.counters.get("period")) and not PERIOD.fullmatch(words(period)):
             self.doubts.append(
                 f"column '{period}' counts up in each day, and was read as its periods"
             )
-        edge = options.edge or found.edge
-        times = clock_times.read(sheet, found, options.dayfirst, self.given, edge)
-        if (days := clock_times.in_one_year(times.days)) is not None:
-            times = replace(times, days=days)
+        days, edge = clock_times.days_of(sheet, found, options.dayfirst), options.edge or found.edge
+        times, offsets, self.are_numbered = clock_times.times_of_day(sheet, found, given, edge)
+        if (typical := clock_times.in_one_year(days)) is not None:
+            days = typical
             self.doubts.append(
                 f"its months come from different years, as a typical year's do; they are all "
                 f"dated {days[0].year}"
             )
-        steps = np.diff((times.days + times.since_midnight).asi8)
-        self.rows = np.arange(len(times.days))[
-            :: -1 if (steps < 0).sum() > (steps > 0).sum() else 1
-        ]
-        days, since_midnight, offsets = times.days, times.since_midnight, times.offsets
-        self.times = ClockTimes(
-            days[self.rows], since_midnight[self.rows], offsets[self.rows], times.are_numbered
-        )
-        self.clock = self.times.days + self.times.since_midnight
-        self.are_ends = not times.are_numbered and self._edge() == "end"
+        steps = np.diff((days + times).asi8)
+        rows = np.arange(len(days))[:: -1 if (steps < 0).sum() > (steps > 0).sum() else 1]
+        self.rows, self.days, self.offsets = rows, days[rows], offsets[rows]
+        self.since_midnight = times[rows]
+        self.clock = self.days + self.since_midnight
+        self.are_ends = not self.are_numbered and self._edge() == "end"
 
-    def stamps(self) -> Stamps:
-        tried = [self._sorted(index) for index in self._readings()]
-        valid = [one for one in tried if isinstance(one, Stamps)]
+    def in_order(self, is_empty: np.ndarray) -> _Order:
+        """The rows to keep, oldest first, and the start of each."""
+        tried = [self._sorted(index, is_empty) for index in self._readings()]
+        valid = [one for one in tried if not isinstance(one, str)]
         if not valid:
             raise InputError(tried[-1])
-        stamps = min(valid, key=lambda one: np.count_nonzero(np.diff(one.index.asi8, 2)))
-        self._check_zone(stamps.index)
-        index = stamps.index.tz_convert(self.options.zone) if self.options.zone else stamps.index
-        meaning = "numbered periods" if self.times.are_numbered else "starts"
-        zone = "with their own offsets" if self.times.offsets.notna().all() else f"in {self.zone}"
-        written = f"{'ends' if self.are_ends else meaning}, {zone}".removesuffix(", in None")
-        return Stamps(stamps.rows, index.rename("time"), written, self.doubts)
+        rows, index = min(valid, key=lambda one: np.count_nonzero(np.diff(one[1].asi8, 2)))
+        self._check_zone(index)
+        index = index.tz_convert(self.options.zone) if self.options.zone else index
+        return rows, index.rename("time")
+
+    def __str__(self) -> str:
+        meaning = "numbered periods" if self.are_numbered else "starts"
+        zone = "with their own offsets" if self.offsets.notna().all() else f"in {self.zone}"
+        return f"{'ends' if self.are_ends else meaning}, {zone}".removesuffix(", in None")
 
     def _edge(self) -> str | None:
-        said, given, times = self.found.edge, self.options.edge, self.times.since_midnight
+        said, given, times = self.found.edge, self.options.edge, self.since_midnight
         if said and given and said != given:
             raise InputError(
                 f"{self.sheet.path}: stamps: is \"{given}\", but column '{self.found.names[-1]}' "
@@ -108,29 +94,29 @@ class _Reader:
 
     def _readings(self) -> Iterator[pd.DatetimeIndex]:
         """Each row's start, by each way in which files write the days that the clocks change."""
-        times, clock = self.times, self.clock
-        if times.are_numbered and self.zone is None and times.since_midnight.max() >= DAY:
+        clock = self.clock
+        if self.are_numbered and self.zone is None and self.since_midnight.max() >= DAY:
             raise InputError(f"{self.sheet.path}: a day has 25 hours; give the option timezone")
-        if times.are_numbered and self.zone and times.offsets.isna().all():
+        if self.are_numbered and self.zone and self.offsets.isna().all():
+            codes, unique = pd.factorize(self.days)
             start, end = (
                 days.tz_localize(self.zone, np.ones(len(days), bool), "shift_forward")[codes]
-                for codes, unique in [pd.factorize(times.days)]
                 for days in (unique, unique + DAY)
             )
-            counted = start + times.since_midnight
+            counted = start + self.since_midnight
             yield counted.where(counted < end)
         if not self.are_ends:
-            is_in_day = (times.since_midnight < DAY) | (not times.are_numbered)
+            is_in_day = (self.since_midnight < DAY) | (not self.are_numbered)
             yield self._localised(clock).where(is_in_day)
             return
         # The end of the hour before a change is written by the old clock, or by the new one.
-        if times.offsets.isna().all():
+        if self.offsets.isna().all():
             yield self._localised(clock - self._lengths(clock))
         ends = self._localised(clock)
         yield ends - self._lengths(ends)
 
     def _localised(self, clock: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        offsets = self.times.offsets
+        offsets = self.offsets
         if offsets.isna().all():
             return zones.localised(clock, self.zone) if self.zone else clock
         own = (clock - offsets).tz_localize(UTC)
@@ -161,29 +147,27 @@ class _Reader:
         lengths = lengths.to_numpy("i8")[np.maximum(0, known.searchsorted(ends.asi8) - 1)]
         return pd.to_timedelta(lengths)
 
-    def _sorted(self, index: pd.DatetimeIndex) -> Stamps | str:
+    def _sorted(self, index: pd.DatetimeIndex, is_empty: np.ndarray) -> _Order | str:
         """Or why it can't be. With no zone, an autumn Sunday's repeated hour is kept twice."""
-        for place in np.flatnonzero(index.isna() & ~self.is_empty[self.rows]):
+        for place in np.flatnonzero(index.isna() & ~is_empty[self.rows]):
             return self._skipped(int(place))
         rows, index = self.rows[index.notna()], index[index.notna()]
         if index.is_unique:
-            return Stamps(rows[order := index.argsort()], index[order])
+            return rows[order := index.argsort()], index[order]
         count = pd.Series(rows).groupby(index).cumcount().to_numpy()
         may_repeat = 0 if index.tz else (index.weekday == 6) & _may_go_back(index)
         for place in np.flatnonzero(count > may_repeat):
             return self._repeated(rows[index == index[place]])
         order = np.lexsort((index.asi8, count, index.floor("h").asi8))
-        return Stamps(rows[order], index[order])
+        return rows[order], index[order]
 
     def _text(self, row: int) -> str:
         return " ".join(self.sheet.texts(name)[row] for name in self.found.names)
 
     def _skipped(self, place: int) -> str:
-        row, start = (
-            self.rows[place],
-            f"{self._text(self.rows[place])} does not exist in {self.zone}",
-        )
-        if self.times.since_midnight[place] >= DAY and self.times.are_numbered:
+        row = self.rows[place]
+        start = f"{self._text(row)} does not exist in {self.zone}"
+        if self.since_midnight[place] >= DAY and self.are_numbered:
             return f"{self.sheet.place(row, self.found.names[-1])}: {start}, whose day is shorter"
         return (
             f"{self.sheet.place(row, self.found.column)}: {start}, as the clocks go forward. "
@@ -196,9 +180,8 @@ class _Reader:
 
     def _repeated(self, rows: np.ndarray) -> str:
         sheet, (first, second) = self.sheet, rows[:2]
-        fault = (
-            f"{sheet.place(second, self.found.column)}: the stamp {self._text(second)} comes twice"
-        )
+        place = sheet.place(second, self.found.column)
+        fault = f"{place}: the stamp {self._text(second)} comes twice"
         labels = [
             (len(set(texts)) > len(rows), sheet.is_numeric(name), name, texts)
             for name in sheet.cells
@@ -224,7 +207,7 @@ class _Reader:
 
     def _check_zone(self, index: pd.DatetimeIndex) -> None:
         """No zone is ignored in silence: not the file's, nor the user's."""
-        written_in, offsets = self.options.written_in, self.times.offsets
+        written_in, offsets = self.options.written_in, self.offsets
         if written_in and str(self.stated) == "UTC":
             offsets = offsets.fillna(0 * HOUR)
         if written_in and offsets.notna().all():
