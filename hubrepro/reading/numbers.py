@@ -1,11 +1,10 @@
 """Numbers as they are written in different countries."""
 
-import io
 import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
+from pydantic_core import from_json
 
 _MISSING = {
     *("", "-", "--", "–", "—", ".", "?", "nan", "null", "none"),
@@ -86,7 +85,7 @@ def plain(cells: Sequence[str | float]) -> tuple[np.ndarray, str | None] | None:
         filled = [cell for cell in cells if cell not in _SPELT_MISSING] if has_gaps else cells
         try:
             values, mark = _floats(filled)
-        except (TypeError, ValueError):
+        except (OverflowError, TypeError, ValueError):
             continue
         if has_gaps:
             values, found = np.full(len(cells), np.nan), values
@@ -110,19 +109,13 @@ def _floats(cells: Sequence) -> tuple[np.ndarray, str | None]:
         if mark is None:
             raise ValueError
         text = text.replace("." if mark == "," else ",", "")
-    digits = text[1:].replace(",", ".").encode()
-    lengths = np.diff(np.flatnonzero(np.frombuffer(digits, np.uint8) == ord("\n")), prepend=-1) - 1
-    # pandas is faster on a long column, and rounds as float does on up to 15 digits.
-    if (
-        len(cells) > 5000
-        and 0 < lengths.min() <= lengths.max() <= 15
-        and b"e" not in digits.lower()
-    ):
-        values = pd.read_csv(
-            io.BytesIO(digits), header=None, dtype=float, na_filter=False
-        ).to_numpy()[:, 0]
-    else:
-        values = np.fromiter(map(float, digits.splitlines()), float, len(cells))
+    text = text[1:-1].replace(",", ".")
+    try:
+        # Twice as fast as float, and it rounds alike. But JSON has no such numbers as .5 or 07.
+        found = from_json("[" + text.replace("\n", ",") + "]")
+    except ValueError:
+        found = map(float, text.split("\n"))
+    values = np.fromiter(found, float, len(cells))
     if np.isinf(values).any():
         raise ValueError
     return values, mark
