@@ -109,8 +109,8 @@ def _minutes_a_period(sheet: Sheet, column: str, last: int) -> int:
 def in_one_year(days: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
     """A typical year's months come from different years. None for any other file."""
     changes = np.flatnonzero(np.diff(days.year)) + 1
-    is_next_month = days.month[changes] == days.month[changes - 1] + 1
-    if not (len(changes) and is_next_month.all() and (days.day[changes] == 1).all()):
+    before, after = days[changes - 1], days[changes]
+    if not (len(changes) and ((after.month == before.month + 1) & (after.day == 1)).all()):
         return None
     has_leap_day = ((days.month == 2) & (days.day == 29)).any()
     parts = {"year": 2000 if has_leap_day else 2001, "month": days.month, "day": days.day}

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, timedelta, tzinfo
+from itertools import repeat
 
 from dateutil import parser
 
@@ -45,20 +46,13 @@ def split(texts: list[str]) -> tuple[list[str], list[str]]:
         return [text[:8] for text in texts], clocks
     if not re.search(r"[ T]\d\d?:", texts[0]) or re.search(r"T\d{4}", texts[0]):
         ends = [found.end() if (found := DATE.match(text)) else len(text) for text in texts]
-    elif _is_aligned(texts):
+    elif len(set(map(str.find, texts, repeat(":")))) == 1:  # As in most files, and faster.
         end = texts[0].index(":") - 2
         return [text[:end] for text in texts], [text[end:] for text in texts]
     else:
         ends = [colon - 2 if (colon := text.find(":")) > 1 else len(text) for text in texts]
     pairs = list(zip(texts, ends, strict=True))
     return [text[:end] for text, end in pairs], [text[end:] for text, end in pairs]
-
-
-def _is_aligned(texts: list[str]) -> bool:
-    """Whether all are as long as the first, and have a colon where it does."""
-    joined, period = "\n".join(texts), len(texts[0]) + 1
-    is_even = joined[period - 1 :: period] == "\n" * (len(texts) - 1)
-    return is_even and joined[texts[0].index(":") :: period] == ":" * len(texts)
 
 
 def parse_date(text: str, dayfirst: bool) -> datetime | None:

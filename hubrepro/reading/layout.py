@@ -45,14 +45,8 @@ def read_sheet(
     if bulk and (found := _with_bulk(blank, rows, bulk, arrange)):
         return found
     if bulk:
-        rows = dict(
-            sorted(
-                [
-                    *rows.items(),
-                    *zip(bulk.lines, map(list, zip(*bulk.columns, strict=True)), strict=True),
-                ]
-            )
-        )
+        rows |= zip(bulk.lines, map(list, zip(*bulk.columns, strict=True)), strict=True)
+        rows = dict(sorted(rows.items()))
     return arrange(blank, rows)
 
 

@@ -38,9 +38,22 @@ class Ordered:
 
     def warn(self) -> None:
         for doubt in self.doubts:
-            warnings.warn(f"{self.sheet.path}: {doubt}", stacklevel=3)
+            warnings.warn(f"{self.sheet.path}: {doubt}", stacklevel=4)
 
 
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    """The collector would walk all the rows again and again, and find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@no_garbage_collection()
 def read_series(
     path: str | os.PathLike[str],
     timezone: str | tzinfo | None = None,
@@ -61,13 +74,10 @@ def read_series(
     list keeps those of each value. The other options are needed only where the file is ambiguous,
     and an error then names the one.
     """
-    with no_garbage_collection():
-        found = read_sheet(as_path(path, "path"), decimal, encoding, sheet).where(where)
-        series = whole(found, timezone, written_in, stamps, dayfirst)
-        series.warn()
-        table = series.table
-        del found, series
-    return table
+    found = read_sheet(as_path(path, "path"), decimal, encoding, sheet).where(where)
+    series = whole(found, timezone, written_in, stamps, dayfirst)
+    series.warn()
+    return series.table
 
 
 def whole(
@@ -86,18 +96,6 @@ def whole(
             f"{sheet.path}: no column holds numbers; the columns are {', '.join(sheet.cells)}"
         )
     return series
-
-
-@contextmanager
-def no_garbage_collection() -> Iterator[None]:
-    """The collector would walk all the rows again and again, and find nothing."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def numeric_columns(sheet: Sheet, needed: Collection[str]) -> dict[str, np.ndarray]:

@@ -80,9 +80,9 @@ class Stamps:
             )
         if said or given or len(times) < 2:
             return said or given
-        first = self.clock.min()
-        is_one_step_in = first - first.normalize() == usual_step(self.clock)
-        is_long = self.clock.max() - first >= DAY - usual_step(self.clock)
+        first, step = self.clock.min(), usual_step(self.clock)
+        is_one_step_in = first - first.normalize() == step
+        is_long = self.clock.max() - first >= DAY - step
         if times.max() == DAY and times.min() > 0 * DAY and (is_one_step_in or is_long):
             return "end"
         if is_one_step_in and is_long:
