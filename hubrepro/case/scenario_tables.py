@@ -172,9 +172,8 @@ def _counts(line: list[str]) -> bool:
 
 
 def _is_text(line: list[str]) -> bool:
-    return 2 * sum(not (is_number(x) or numbers.is_missing(x)) for x in spread(line)) > len(
-        spread(line)
-    )
+    sample = spread(line)
+    return 2 * sum(not (is_number(x) or numbers.is_missing(x)) for x in sample) > len(sample)
 
 
 def _are_labels(line: list[str], crossing: list[str]) -> bool:
@@ -204,12 +203,8 @@ def _axes(grid: Sheet, steps: int | None) -> tuple[_Axis, _Axis]:
                 "them 'scenario' or 'step'",
                 stacklevel=2,
             )
-    if (
-        grid.separator == ","
-        and len(top) == 2
-        and not (grid.decimal or has_top)
-        and "".join(map("".join, texts)).isdecimal()
-    ):
+    is_pair = grid.separator == "," and len(top) == 2 and not (grid.decimal or has_top)
+    if is_pair and "".join(map("".join, texts)).isdecimal():
         warnings.warn(
             f"{grid.path}: '{','.join(top)}' was read as two numbers; give the option decimal",
             stacklevel=2,
@@ -217,12 +212,8 @@ def _axes(grid: Sheet, steps: int | None) -> tuple[_Axis, _Axis]:
     headed = [k for k, name in enumerate(top) if has_top and _HEADING.fullmatch(name)]
     labels = sorted({0, *headed}) if has_side else headed
     unique = [texts[k] for k in labels if len(set(texts[k][has_top:])) == len(side) - has_top]
-    if (
-        labels
-        and not unique
-        and {"scenario", *_STEP_COLUMNS}.issuperset(loosely(top[k]) for k in labels)
-        and len(labels) > 1
-    ):
+    is_long = all(loosely(top[k]) in ("scenario", *_STEP_COLUMNS) for k in labels)
+    if is_long and len(labels) > 1 and not unique:
         raise InputError(f"{grid.path}: has a row for each scenario and step, so leave column out")
     return _axis([*unique, side][0], bool(labels), [0] * has_top), _axis(top, has_top, labels)
 
@@ -240,9 +231,9 @@ def _holds(axis: _Axis, corner: str) -> set[str]:
     }
     if axis.probability is not None:
         found.add("steps")
-    return found | (
-        {"scenarios"} if re.fullmatch(_SCENARIO, corner, re.I) and _is_text(sample) else set()
-    )
+    if re.fullmatch(_SCENARIO, corner, re.I) and _is_text(sample):
+        found.add("scenarios")
+    return found
 
 
 def _scenarios_in(
@@ -291,14 +282,9 @@ def _wide(grid: Sheet, source: ScenarioFile, steps: int | None) -> ScenarioTable
     if scenario_axis.labels:
         names = [scenario_axis.labels[k] or f"s{n}" for n, k in enumerate(scenarios, 1)]
     if step_axis.labels and (at := step_axis.probability) is not None:
-        line = grid.cells[keys[at]] if in_rows else [its[at] for its in grid.cells.values()]
-        weights = probabilities_in(
-            [text_of(line[k]) for k in scenarios],
-            step_axis.labels[at],
-            lambda k: grid.place(
-                scenarios[k] if in_rows else at, keys[at if in_rows else scenarios[k]]
-            ),
-        )
+        spots = [(k, keys[at]) if in_rows else (at, keys[k]) for k in scenarios]
+        texts = [text_of(grid.cells[column][row]) for row, column in spots]
+        weights = probabilities_in(texts, step_axis.labels[at], lambda k: grid.place(*spots[k]))
     if scenario_axis.probability is not None:
         raise InputError(f"{place}: its probabilities run along the steps, not the scenarios")
     matrix = matrix.T if in_rows else matrix

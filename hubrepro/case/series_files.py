@@ -51,16 +51,16 @@ def read_series_files(
     is_picked = bool(days) or len(sources) > 1
     files = [_read(source, case_file.parent, layout, needed, is_picked) for source in sources]
     horizon = _horizon(sources, files, layout, needed) if is_picked else None
-    columns: dict[str, list[tuple[Ordered, np.ndarray]]] = {}
+    parts: dict[str, list[Ordered]] = {}
     for source, series in zip(sources, files, strict=True):
         if is_picked:  # Otherwise only the order of the rows matters.
             series.warn()
-        series, steps = _cut(series, source, horizon, layout)
-        for name in series.table:
-            columns.setdefault(name, []).append((series, steps))
+        part = _by_step(series, source, horizon, layout)
+        for name in part.table:
+            parts.setdefault(name, []).append(part)
     joined = {
-        name: _joined(name, parts, layout.steps, horizon, name in needed and name not in replaced)
-        for name, parts in columns.items()
+        name: _joined(name, its, layout.steps, horizon, name in needed and name not in replaced)
+        for name, its in parts.items()
     }
     return pd.DataFrame(joined, range(layout.steps)).dropna(axis=1)
 
@@ -106,9 +106,8 @@ def _horizon(
 
     def covered(name: str | None) -> pd.DatetimeIndex:
         """Files of the same column follow on from one another."""
-        parts = [series.table.index for series in dated if name in series.table] or [
-            dated[0].table.index
-        ]
+        files = [series for series in dated if name in series.table] or dated[:1]
+        parts = (series.table.index for series in files)
         return reduce(pd.Index.union, (part.tz_convert(zone) if zone else part for part in parts))
 
     used = [name for series in dated for name in series.table if name in needed]
@@ -165,16 +164,15 @@ def _from_day(
     return chosen
 
 
-def _cut(
+def _by_step(
     series: Ordered, source: SeriesFile, horizon: pd.DatetimeIndex | None, layout: Layout
-) -> tuple[Ordered, np.ndarray]:
-    """A file's rows in the horizon, and the step of each, counted from 0."""
+) -> Ordered:
+    """A file's rows in the horizon, with their steps from 0 as the index."""
     sheet, index = series.sheet, series.table.index
     if _has_stamps(series) and horizon is not None:
         _check_spacing(series, horizon, layout.step_hours)
-        is_in = index.isin(horizon)
-        part = replace(series, table=series.table[is_in], rows=series.rows[is_in])
-        return part, np.flatnonzero(horizon.isin(index))
+        is_in, steps = index.isin(horizon), np.flatnonzero(horizon.isin(index))
+        return replace(series, table=series.table[is_in].set_axis(steps), rows=series.rows[is_in])
     if _has_stamps(series):
         _check_spacing(series, index, layout.step_hours)
     elif (step := sheet.find("step")) and (np.diff(sheet.numbers(step)[series.rows]) != 1).any():
@@ -184,7 +182,7 @@ def _cut(
         raise InputError(
             f"{sheet.path}: has {len(index)} rows, but the case has steps = {layout.steps}{hint}"
         )
-    return series, np.arange(layout.steps)
+    return replace(series, table=series.table.reset_index(drop=True))
 
 
 def _check_spacing(series: Ordered, span: pd.DatetimeIndex, step_hours: float) -> None:
@@ -202,16 +200,12 @@ def _check_spacing(series: Ordered, span: pd.DatetimeIndex, step_hours: float) -
 
 
 def _joined(
-    name: str,
-    parts: list[tuple[Ordered, np.ndarray]],
-    count: int,
-    horizon: pd.DatetimeIndex | None,
-    is_needed: bool,
+    name: str, parts: list[Ordered], count: int, horizon: pd.DatetimeIndex | None, is_needed: bool
 ) -> np.ndarray:
     """One column from all the files that have it; NaN where none has a value, or two differ."""
-    values, paths = np.full(count, np.nan), " and ".join(str(s.sheet.path) for s, _ in parts)
-    for series, steps in parts:
-        new = series.table[name].to_numpy()
+    values, paths = np.full(count, np.nan), " and ".join(str(part.sheet.path) for part in parts)
+    for part in parts:
+        steps, new = part.table.index, part.table[name].to_numpy()
         for step in steps[np.abs(values[steps] - new) > 0]:
             if is_needed:
                 raise InputError(
@@ -221,8 +215,8 @@ def _joined(
             return np.full(count, np.nan)
         values[steps] = np.where(np.isnan(new), values[steps], new)
     if is_needed:
-        for series, steps in parts:
-            series.sheet.check_present(name, values[steps], series.rows)
+        for part in parts:
+            part.sheet.check_present(name, values[part.table.index], part.rows)
         for step in np.flatnonzero(np.isnan(values)):
             stamp = "" if horizon is None else f"{horizon[step]}, which is "
             raise InputError(f"{paths}: has no row for {stamp}step {step + 1} of column '{name}'")
