@@ -4,7 +4,6 @@ import math
 import re
 import reprlib
 from dataclasses import dataclass
-from functools import partial
 from numbers import Real
 from typing import Annotated, Any
 
@@ -61,18 +60,13 @@ def in_quotes(value: Any) -> str:
     return ""
 
 
-def is_finite(value: Any) -> bool:
-    """Whether it is a number that a float can hold."""
-    try:
-        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    except OverflowError:
-        return False
-
-
 def _finite(value: Any, what: str) -> float:
-    if not is_finite(value):
-        raise ValueError(f"{what} must be a finite number, not {brief(value)}{in_quotes(value)}")
-    return float(value)
+    try:
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    except OverflowError:  # An integer that no float can hold.
+        pass
+    raise ValueError(f"{what} must be a finite number, not {brief(value)}{in_quotes(value)}")
 
 
 def _profile(value: Any) -> float | tuple[float, ...] | Column:
@@ -92,13 +86,14 @@ def _profile(value: Any) -> float | tuple[float, ...] | Column:
     return _finite(value, "a profile that is no list or column")
 
 
-def _number_or_profile(number: TypeAdapter, value: Any) -> Any:
-    is_profile = isinstance(value, Column | str | dict | list | tuple)
-    return _profile(value) if is_profile else number.validate_python(value)
-
-
 def _or_profile(number: Any) -> PlainValidator:
-    return PlainValidator(partial(_number_or_profile, TypeAdapter(number)))
+    adapter = TypeAdapter(number)
+
+    def checked(value: Any) -> Any:
+        is_profile = isinstance(value, Column | str | dict | list | tuple)
+        return _profile(value) if is_profile else adapter.validate_python(value)
+
+    return PlainValidator(checked)
 
 
 Values = float | tuple[float, ...] | Column

@@ -19,6 +19,7 @@ from hubrepro.errors import InputError, suggest
 from hubrepro.reading import numbers
 
 MAX_BYTES = 200_000_000
+MAX_UNPACKED = 1_000_000_000
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 100_000
 MAX_CELLS = 50_000_000
@@ -224,13 +225,10 @@ def _workbook_rows(data: bytes, path: Path, name: str | None, most: int) -> Rows
     import openpyxl
 
     try:
-        if (
-            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
-            > 5 * MAX_BYTES
-        ):
-            raise InputError(
-                f"{path}: unpacks to more than the limit of {5 * MAX_BYTES // 10**6:,} MB"
-            )
+        items = zipfile.ZipFile(io.BytesIO(data)).infolist()
+        if sum(item.file_size for item in items) > MAX_UNPACKED:
+            limit = f"{MAX_UNPACKED // 10**6:,} MB"
+            raise InputError(f"{path}: unpacks to more than the limit of {limit}")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About styles, which we don't read.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
