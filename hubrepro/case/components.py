@@ -79,7 +79,7 @@ class Load(AtNode):
     profile_fields = ("demand",)
 
     demand: Profile = key(REQUIRED, "power: a number, a list, or a column")
-    lost_load_cost: NonNegative | None = key(None, "per unit of energy shed; leave out to shed none")
+    lost_load_cost: NonNegative | None = key(None, "per unit of energy shed; leave out to forbid")
     shift_share: Fraction = key(0.0, "share of the demand that may be moved to other steps")
     shift_cost: NonNegative = key(0.0, "per unit of energy moved")
 

@@ -51,10 +51,14 @@ def read_series_files(
     is_picked = bool(days) or len(sources) > 1
     files = [_read(source, case_file.parent, layout, needed, is_picked) for source in sources]
     horizon = _horizon(sources, files, layout, needed) if is_picked else None
-    parts: dict[str, list[Ordered]] = {}
-    for source, series in zip(sources, files, strict=True):
+    for series in files:
         if is_picked:  # Otherwise only the order of the rows matters.
             series.warn()
+        if _has_stamps(series):
+            span = series.table.index if horizon is None else horizon
+            _check_spacing(series, span, layout.step_hours)
+    parts: dict[str, list[Ordered]] = {}
+    for source, series in zip(sources, files, strict=True):
         part = _by_step(series, source, horizon, layout)
         for name in part.table:
             parts.setdefault(name, []).append(part)
@@ -170,12 +174,10 @@ def _by_step(
     """A file's rows in the horizon, with their steps from 0 as the index."""
     sheet, index = series.sheet, series.table.index
     if _has_stamps(series) and horizon is not None:
-        _check_spacing(series, horizon, layout.step_hours)
         is_in, steps = index.isin(horizon), np.flatnonzero(horizon.isin(index))
         return replace(series, table=series.table[is_in].set_axis(steps), rows=series.rows[is_in])
-    if _has_stamps(series):
-        _check_spacing(series, index, layout.step_hours)
-    elif (step := sheet.find("step")) and (np.diff(sheet.numbers(step)[series.rows]) != 1).any():
+    step = None if _has_stamps(series) else sheet.find("step")
+    if step and (np.diff(sheet.numbers(step)[series.rows]) != 1).any():
         raise InputError(f"{sheet.path}: column '{step}' repeats or skips a step")
     if len(index) != layout.steps:
         hint = source.how_to_pick * (_has_stamps(series) and len(index) > layout.steps)

@@ -71,6 +71,12 @@ def test_a_change_of_the_clocks_moves_the_end_of_whole_days(load):
         load(48, f'{{ file = "a.csv", day = 2025-10-25, {BERLIN} }}', 1, a=text)
 
 
+def test_the_hour_that_comes_twice_in_a_later_file_needs_a_zone(load):
+    first, later = hourly("load", "2025-10-26", 24), hourly("load", "2025-10-26", 25, "CET")
+    with pytest.raises(InputError, match=r"b\.csv: line 5: .* give the option timezone"):
+        load(25, '[{ file = "a.csv", day = 2025-10-26 }, "b.csv"]', 1, a=first, b=later)
+
+
 def test_a_case_takes_the_options_for_reading(load):
     rows = [f"2025-01-15 0{hour}:00,{area},{hour}" for hour in (1, 2) for area in "NS"]
     options = f'where = {{ area = "S" }}, stamps = "end", written_in = "UTC", {BERLIN}'

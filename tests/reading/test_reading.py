@@ -194,6 +194,10 @@ def test_refusals(read, text, message):
         read(text)
 
 
+def test_plain_numbers_that_json_would_refuse(read):
+    assert read("a,x\n1,.5\n2,07\n3,+2\n4,3.\n").x.tolist() == [0.5, 7, 2, 3]
+
+
 def test_options_settle_doubts(read):
     assert read("a;x\n1;1.234\n", decimal=",").x.item() == 1234
     assert read("a;x\n1,5;1.234\n").x.item() == 1234
