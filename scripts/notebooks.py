@@ -19,6 +19,11 @@ from hubrepro.writing import write_whole
 from scripts import ROOT, cache
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+# These start first, so that the cores finish together.
+_LONGEST_FIRST = [
+    *("mulvey-hub", "hybrid-hub", "wind-hub", "htes", "microgrid"),
+    *("extend", "tutorial", "which-method", "other-days", "pyomo"),
+]
 # Every notebook's first code cell. A notebook that is downloaded from the site has the address.
 INSTALL_CELL = """\
 # This installs hubrepro where it is missing, as on Colab.
@@ -63,6 +68,8 @@ def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
 
 def executed(paths: Sequence[Path]) -> Iterator[tuple[Path, NotebookNode]]:
     """Each notebook with outputs that are true to today's code and data, and with no warning."""
+    rank = {name: place for place, name in enumerate(_LONGEST_FIRST)}
+    paths = sorted(paths, key=lambda path: rank.get(path.stem, len(rank)))
 
     def execute(path: Path) -> tuple[Path, NotebookNode]:
         notebook = read(path)
@@ -128,7 +135,9 @@ def _execute(notebook: NotebookNode, solver: str, cell_limit: int | None) -> dic
         coalesce_streams=True,
         shutdown_kernel="immediate" if cell_limit else "graceful",
     )
-    client.execute(env=os.environ | {"TQDM_DISABLE": "1", "HUBREPRO_SOLVER": solver})
+    # With the user's own plotting backend, such as agg, a kernel would show no figure.
+    settings = {"TQDM_DISABLE": "1", "HUBREPRO_SOLVER": solver, "MPLBACKEND": ""}
+    client.execute(env=os.environ | settings)
     (printed,) = (output.text for output in last.outputs if output.get("name") == "stdout")
     return {
         "seconds": time.monotonic() - started,

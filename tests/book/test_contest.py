@@ -9,6 +9,7 @@ import pytest
 from hubrepro import Scenarios
 from hubrepro.book import long_run
 from hubrepro.book.studies import contest, plants, recheck, scoring
+from hubrepro.methods.risk_measures import cvar
 
 
 def test_the_danish_year_has_its_published_figures():
@@ -69,6 +70,13 @@ def test_a_days_setting_rests_only_on_earlier_days():
     }
 
 
+@pytest.mark.parametrize("count", [1, 7, 361])
+def test_the_cvar_of_days_is_the_librarys(count):
+    days = np.random.default_rng(0).normal(size=count)
+    expected = cvar(days, np.full(count, 1 / count), contest.TAIL)
+    assert scoring.cvar_of_days(days) == pytest.approx(expected)
+
+
 def test_the_cvar_of_ten_days_is_the_mean_of_each_columns_worst_two():
     days = pd.DataFrame({"rising": range(10), "one bad day": [0] * 9 + [50]})
     assert scoring.cvar_of_days(days) == pytest.approx([8.5, 25])
@@ -97,3 +105,14 @@ def test_a_record_that_is_one_per_cent_out_is_noticed(monkeypatch):
     record["guarantee", "mean scenario"] *= 1.01
     monkeypatch.setattr(long_run, "load", lambda _: record)
     assert recheck.trial("hub-long-memory", "2021-01-05").tolist() == [True, False, True]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "day"),
+    # A later day can be run alone only if it owes nothing to the day before, as with no commitment.
+    [*((name, "2021-01-05") for name in contest.TRIALS), ("hub", "2021-10-12")],
+)
+def test_the_record_has_todays_optima(name, day):
+    """If this fails, run `make year ONLY=which-method`. The chapter checks the farm in October."""
+    assert set(recheck.trial(name, day)) == {True}

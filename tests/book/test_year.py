@@ -116,3 +116,11 @@ def test_the_record_has_every_day_and_every_finding_that_could_fail(paper):
 def test_the_record_is_held_to_the_gap(factor, agrees):
     again = factor * long_run.load("htes").loc[[WINTER]]
     assert set(recheck.days_agree("htes", again).stack()) == {agrees}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("day", [WINTER, SUMMER], ids=["winter", "summer"])
+@pytest.mark.parametrize("paper", other_days.STUDIES)
+def test_the_record_has_todays_optima(paper, day):
+    """If this fails, run `make year ONLY=other-days`."""
+    assert set(recheck.other_day(paper, day)) == {True}

@@ -7,7 +7,7 @@ import pytest
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from scripts import ROOT, book_sources, cache, compare_solvers, notebooks, sphinx_extension
+from scripts import PAPERS, ROOT, book_sources, cache, compare_solvers, notebooks, sphinx_extension
 
 
 def notebook_of(*sources):
@@ -99,6 +99,23 @@ def test_the_log_counts_the_notebooks_and_has_no_warning(tmp_path, capfd):
     assert "[1/2] page.ipynb is running" in log.out
     assert "[2/2] other.ipynb is unchanged" in log.out
     assert "TCP" not in log.out + log.err
+
+
+def test_the_papers_chapters_start_before_the_other_notebooks(monkeypatch):
+    places = {}
+    monkeypatch.setattr(
+        notebooks, "run", lambda _, name, solver, place: places.update({name: place})
+    )
+    list(notebooks.executed(notebooks.NOTEBOOKS))
+    assert max(int(places[name][1:].split("/")[0]) for name in PAPERS) == len(PAPERS)
+
+
+@pytest.mark.slow
+def test_a_figure_is_shown_whatever_the_users_backend(monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    notebook = notebook_of("import matplotlib.pyplot as plt\nplt.plot([1])\nplt.show()")
+    notebooks.run(notebook, "page", "highs")
+    assert len(notebooks.outputs_of_type(notebook, "image/png")) == 1
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The figures and tables of the chapter on other days."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -21,6 +22,7 @@ TITLES = {
 }
 # A paper, and the id of one of its claims.
 Finding = tuple[str, str]
+_record, _claims = cache(long_run.load), cache(Claims)
 
 
 def shares(share: pd.Series) -> None:
@@ -51,7 +53,7 @@ def profiles(cases: Mapping[str, Case]) -> None:
 
 
 def condition(finding: Finding) -> str:
-    outcomes = long_run.load(finding[0]).finding[finding[1]]
+    outcomes = _record(finding[0]).finding[finding[1]]
     return failure_conditions.condition(outcomes, failure_conditions.features())
 
 
@@ -72,4 +74,4 @@ def left_out(more: Mapping[Finding, str]) -> Prose:
 
 
 def _statement(finding: Finding) -> str:
-    return f"**{TITLES[finding[0]]}.** {Claims(finding[0]).rows[finding[1]].statement}"
+    return f"**{TITLES[finding[0]]}.** {_claims(finding[0]).rows[finding[1]].statement}"

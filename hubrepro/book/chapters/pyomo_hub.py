@@ -85,5 +85,5 @@ def _stack(axes: Any, supplies: Mapping[str, pd.Series], title: str) -> None:
             axes.bar(values.index, values, 1, top * (values > 0), fc=COLOURS[device], label=label)
         top += values.clip(lower=0)
     axes.step(demand.index, demand, where="mid", color="black", lw=1, label="demand")
-    axes.set(title=title, xlabel="Hour")
+    axes.set(title=title, xlabel="Hour", xlim=(0.5, len(demand) + 0.5))
     whole_numbers(axes)

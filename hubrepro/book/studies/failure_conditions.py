@@ -1,5 +1,7 @@
 """What sets apart the days on which a finding fails."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from hubrepro.papers import public
 LEAST_DAYS, LEAST_DIFFERENCE = 60, 0.4
 
 
+@cache
 def features() -> pd.DataFrame:
     days = public.year().resample("D")
     return pd.DataFrame(

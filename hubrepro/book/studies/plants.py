@@ -1,5 +1,7 @@
 """The plants that the contest runs, and the year that they run through."""
 
+from functools import cache
+
 import pandas as pd
 
 from hubrepro import Case
@@ -41,6 +43,7 @@ def with_one_imbalance_price(hours: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+@cache
 def _blank_day() -> pd.DataFrame:
     return 0 * history().iloc[:24].set_axis(public.HOURS)
 

@@ -1,5 +1,6 @@
 """Run a few days of each record again, and compare the optima, which any run must find."""
 
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,6 @@ import pandas as pd
 
 from hubrepro.book import long_run
 from hubrepro.book.studies import contest, other_days, plants, year
-
-OTHER_DAYS = pd.to_datetime(["2015-01-20", "2015-07-15"])
-# A later day can be run alone only if it owes nothing to the day before, as with no commitment.
-CONTEST_DAYS = [
-    *((name, "2021-01-05") for name in contest.TRIALS),
-    *((name, "2021-10-12") for name in ("hub", "farm")),
-]
 
 
 def days_agree(paper: str, again: pd.DataFrame) -> pd.DataFrame:
@@ -23,19 +17,21 @@ def days_agree(paper: str, again: pd.DataFrame) -> pd.DataFrame:
     return _within(ours, recorded, gap) | (ours.isna() & recorded.isna())
 
 
-def papers() -> pd.Series:
-    again = year.run(OTHER_DAYS)
-    return pd.concat({paper: days_agree(paper, days).stack() for paper, days in again.items()})
+def other_day(paper: str, day: str) -> pd.Series:
+    """For each of the study's optima on that day, whether it is the recorded one."""
+    again = year.run([pd.Timestamp(day)], papers=[paper])[paper]
+    return days_agree(paper, again).iloc[0]
 
 
-def trial(name: str, day: str) -> pd.Series:
+def trial(name: str, day: str, executor: Executor | None = None) -> pd.Series:
     """For each method, whether its plan's optimum is the recorded one.
 
     Mean-CVaR is left out, since its guarantee is only a part of its objective.
     """
     its = contest.TRIALS[name]
     methods = {k: given for k, given in its.methods().items() if not k.startswith("mean-CVaR")}
-    again = contest.run(its, methods, plants.history(), days=[day]).guarantee.iloc[0]
+    outcomes = contest.run(its, methods, plants.history(), days=[day], executor=executor)
+    again = outcomes.guarantee.iloc[0]
     recorded = long_run.load(f"contest-{name}").guarantee.loc[day, again.index]
     # The record has tenths of a dollar.
     return _within(again, recorded, contest.GAP, 0.1)

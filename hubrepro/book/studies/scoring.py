@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from hubrepro.book.studies.contest import TAIL
-from hubrepro.methods.risk_measures import cvar
 
 BLOCK_DAYS, RESAMPLES = 14, 4000
 mean = partial(np.mean, axis=0)
@@ -16,7 +15,10 @@ mean = partial(np.mean, axis=0)
 
 def cvar_of_days(days: Any) -> Any:
     """The CVaR at 80 % of each column, whose rows are equally likely."""
-    return np.apply_along_axis(cvar, 0, days, np.full(len(days), 1 / len(days)), TAIL)[()]
+    # The bootstrap has thousands of columns, which `risk_measures.cvar` would take one by one.
+    tail = (1 - TAIL) * len(days)
+    weights = np.clip(tail - np.arange(len(days)), 0, 1) / tail
+    return weights @ np.sort(days, axis=0)[::-1]
 
 
 def mean_cvar(days: Any) -> Any:
