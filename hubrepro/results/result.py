@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from pathlib import Path
@@ -16,14 +16,7 @@ from hubrepro.case.case import Case
 from hubrepro.case.fields import DRIVERS
 from hubrepro.errors import InputError, printable, suggest
 from hubrepro.results.saving import save
-from hubrepro.results.schedule import (
-    PRICED,
-    Schedule,
-    component_costs,
-    expected_cost,
-    injections,
-    scenario_costs,
-)
+from hubrepro.results.schedule import PRICED, Schedule, component_costs, injections
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +48,8 @@ class Result:
     @property
     def scenario_costs(self) -> pd.Series:
         """The cost of each scenario."""
-        costs = scenario_costs(self.case, self.arrays)
+        parts = component_costs(self.case, self.arrays).values()
+        costs = sum(parts, np.zeros(len(self.case.scenarios)))
         return pd.Series(costs, self.case.scenarios.probabilities.index, name="cost")
 
     @property
@@ -86,7 +80,7 @@ class Result:
                 f"{case.source}: can't settle at other prices: the added cost '{priced[0]}' "
                 "reads them, and a result keeps only its amount"
             )
-        return expected_cost(case, self.arrays)
+        return replace(self, case=case).expected_cost
 
     @property
     def costs(self) -> pd.Series:

@@ -57,12 +57,8 @@ def injections(case: Case, schedule: Schedule) -> Iterator[tuple[str, str, str, 
                 yield part.node, kind, name, of("discharge") - of("charge")
             case "loads":
                 shift = of("shift") if part.shift_share else 0
-                yield (
-                    part.node,
-                    kind,
-                    name,
-                    of("shed") - shift - case.profiles[kind, name, "demand"],
-                )
+                demand = case.profiles[kind, name, "demand"]
+                yield part.node, kind, name, of("shed") - shift - demand
             case "shiftable_loads":
                 yield part.node, kind, name, -of("demand")
             case "lines":
@@ -118,11 +114,3 @@ def component_costs(case: Case, schedule: Schedule) -> dict[tuple[str, str], np.
         if kind == ADDED:
             costs[kind, name] = values.sum(axis=1)
     return costs
-
-
-def scenario_costs(case: Case, schedule: Schedule) -> np.ndarray:
-    return sum(component_costs(case, schedule).values(), np.zeros(len(case.scenarios)))
-
-
-def expected_cost(case: Case, schedule: Schedule) -> float:
-    return float(case.scenarios.probabilities.to_numpy() @ scenario_costs(case, schedule))
