@@ -109,17 +109,8 @@ def offer_curves(case: Case | Hub, market: str, **settings: Any) -> Offers:
                 rise = _net_sale(trade, names[high], t) - _net_sale(trade, names[low], t)
                 block.rising.add(rise == 0 if column[low] == column[high] else rise >= 0)
         plan = run_method(session, "expected", {})
-    quantities = plan.arrays["markets", market, "sell"] - plan.arrays["markets", market, "buy"]
-    points = pd.DataFrame(
-        {
-            "step": np.tile(case.series.index, len(names)),
-            "price": prices.ravel(),
-            "quantity": quantities.ravel(),
-        }
-    )
-    curves = points.sort_values(["step", "price"]).drop_duplicates(
-        ["step", "price"], ignore_index=True
-    )
+    trades = plan.schedule["markets", market]
+    points = trades.assign(price=prices.ravel(), quantity=trades.sell - trades.buy)
+    curves = points.groupby(["step", "price"]).quantity.first()
     # The solver's rounding may leave a dip of a millionth, which an exchange would refuse.
-    curves["quantity"] = curves.groupby("step").quantity.cummax()
-    return Offers(curves, plan, market)
+    return Offers(curves.groupby("step").cummax().reset_index(), plan, market)
