@@ -1,7 +1,6 @@
 """One scenario's model, kept warm in HiGHS while sample after sample is written into it."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,14 +67,10 @@ class SampleSolver:
         self._columns, self._to_costs = self._map_profiles("markets")
         self._is_equation = np.isfinite(compiled.program.row_low[self._rows])
         self._map_modes()
-        self._held = self._solver()
+        self._held, self._free = self._solver(), self._solver()
 
     def _solver(self, gap: float | None = None) -> WarmSolver:
         return WarmSolver(self._compiled.program, self._costs, gap)
-
-    @cached_property
-    def _free(self) -> WarmSolver:
-        return self._solver()
 
     def _map_profiles(self, *kinds: str) -> tuple[np.ndarray, sparse.csr_array]:
         """The rows or columns that these kinds move, and the matrix from a sample to them."""
@@ -103,9 +98,8 @@ class SampleSolver:
         """Make each sample the current one in turn. The first one's held schedule is audited."""
         values = np.hstack([np.zeros((len(samples.scenarios), 0)), *_drivers(samples).values()])
         limits, costs = values @ self._to_limits, values @ self._to_costs
-        for solver in (self._held, self.__dict__.get("_free")):
-            if solver:
-                solver.clear()
+        self._held.clear()
+        self._free.clear()
         floors = np.where(self._is_equation, limits, -np.inf)
         self._to_audit: Case | None = _first_of(samples)
         for row in range(len(samples.scenarios)):
