@@ -90,13 +90,8 @@ def _rows(jobs: list[_MethodDay], executor: Executor | None, folder: Path | None
         keep(paths[job.label], row)
         found[job.label] = row
 
-    run_many(
-        _MethodDay.run,
-        [job for job in jobs if found[job.label] is None],
-        executor,
-        note,
-        show_progress=False,
-    )
+    waiting = [job for job in jobs if found[job.label] is None]
+    run_many(_MethodDay.run, waiting, executor, note, show_progress=False)
     return found
 
 
@@ -107,11 +102,9 @@ def _carried_over(outcome: Result) -> dict[str, Any]:
     state: dict[str, Any] = {"storages": {}, "units": {}}
     for name, storage in case.storages.items():
         levels = outcome.arrays["storages", name, "level"]
-        level = np.clip(levels, case._values("storages", name, "min_level"), storage.capacity)[
-            0, -1
-        ]
+        levels = np.clip(levels, case._values("storages", name, "min_level"), storage.capacity)
         state["storages"][name] = {
-            "initial_level": float(level),
+            "initial_level": float(levels[0, -1]),
             "final_level": storage.least_level_at_end,
         }
     for name, unit in case.units.items():
@@ -119,11 +112,8 @@ def _carried_over(outcome: Result) -> dict[str, Any]:
         steps = len(list(next(groupby(on[::-1]))[1]))
         hours = steps * case.step_hours
         if steps == case.steps and on[-1] == (unit.initial_output > 0):
-            hours += (
-                max(unit.min_up_hours, unit.min_down_hours)
-                if unit.initial_hours is None
-                else unit.initial_hours
-            )
+            long_enough = max(unit.min_up_hours, unit.min_down_hours)
+            hours += long_enough if unit.initial_hours is None else unit.initial_hours
         # An initial output of 0 would mean off, so a unit that idles on gets a trace of output.
         last = on[-1] * np.clip(max(output[-1], trace), *unit.output_range)
         state["units"][name] = {"initial_output": float(last), "initial_hours": hours}
@@ -188,10 +178,9 @@ def backtest(
             jobs.append(_MethodDay(label, options | settings, day, *cases))
         for label, row in _rows(jobs, executor, Path(resume) if resume else None).items():
             rows[label].append(row)
-    table = pd.concat(
-        {label: pd.DataFrame(its).set_index("day") for label, its in rows.items()}, names=["method"]
-    )
-    table.index = table.index.set_levels(pd.to_datetime(table.index.levels[1]), level="day")
+    dates = pd.to_datetime(list(map(str, chosen)))
+    tables = {label: pd.DataFrame(its, dates) for label, its in rows.items()}
+    table = pd.concat(tables, names=["method", "day"])
     # The case's own series may be a blank, so the size of a cost comes from a day that was run.
     money = base_values(jobs[0].actual).money
     tolerance = gap * table.guarantee.abs() + 1e-6 * money
@@ -232,7 +221,6 @@ def _split(label: str, arguments: Mapping[str, Any]) -> tuple[Any, dict[str, Any
 def _chosen_days(
     case: Case, forecaster: Forecaster, history: pd.DataFrame, days: Iterable[Any] | None
 ) -> list[date]:
-    usable = set(forecaster.usable_days())
     if days is None:
         wanted = sorted(set(history.index.date))[_WARM_UP_DAYS:]
     else:
@@ -240,15 +228,14 @@ def _chosen_days(
             wanted = sorted({pd.Timestamp(day).date() for day in days})
         except (OverflowError, TypeError, ValueError) as error:
             raise InputError(f"days: must be a list of dates: {error}") from None
-    if not usable.intersection(wanted):
+    if not (chosen := list(filter(forecaster.is_usable, wanted))):
         raise InputError(
             "history: no day asked for is whole, with at least four whole days before it"
         )
-    if skipped := [str(day) for day in wanted if day not in usable]:
+    if skipped := [str(day) for day in wanted if day not in chosen]:
         warnings.warn(
             f"skipped for lack of steps, values or earlier days: {', '.join(skipped)}", stacklevel=3
         )
-    chosen = [day for day in wanted if day in usable]
     for day in [day for day in chosen if len(forecaster.days[day].clock) < case.steps]:
         try:
             forecaster.days[day].fitted(case, forecaster.actual(day))

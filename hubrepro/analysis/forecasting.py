@@ -42,26 +42,17 @@ class Forecaster:
         self._forecasts, self._window, self._keep = forecasts, window, keep
         self.days = whole_days(case, history, [*self.columns, *forecasts, *forecasts.values()])
 
-    def usable_days(self) -> list[date]:
-        return [
-            day
-            for day in self.days
-            if self._can_forecast(day) and len(self._past(day)) >= _LEAST_ERRORS
-        ]
+    def is_usable(self, day: date) -> bool:
+        return self._can_forecast(day) and len(self._past(day)) >= _LEAST_ERRORS
 
     def actual(self, day: date) -> Scenarios:
-        return Scenarios(
-            {column: [self.days[day].values[column]] for column in self.columns}, {"actual": 1}
-        )
+        values = self.days[day].values
+        return Scenarios({column: [values[column]] for column in self.columns}, {"actual": 1})
 
     def point(self, day: date) -> Scenarios:
-        return Scenarios(
-            {
-                column: [self._forecast(day, column, self.days[day].clock)]
-                for column in self.columns
-            },
-            {"forecast": 1},
-        )
+        clock = self.days[day].clock
+        forecasts = {column: [self._forecast(day, column, clock)] for column in self.columns}
+        return Scenarios(forecasts, {"forecast": 1})
 
     def unreduced(self, day: date) -> Scenarios:
         """The forecast plus each recent day's error."""
