@@ -58,17 +58,18 @@ def why_infeasible(case: Case, solves: Solves) -> str:
 
 def _stuck_storages(case: Case) -> str:
     """A storage that can't keep its level even when it charges flat out."""
+    shape = len(case.scenarios), case.steps
     for name, storage in case.storages.items():
         level = storage.capacity if storage.cyclic else storage.level_at_start
         most, least = (
-            np.broadcast_to(case._values("storages", name, key), _shape(case))
+            np.broadcast_to(case._values("storages", name, key), shape).max(axis=0)
             for key in ("max_charge", "min_level")
         )
         for step in range(1, case.steps + 1):
             level *= storage.hourly_retention**case.step_hours
-            level += case.step_hours * storage.charge_efficiency * most[:, step - 1].max()
+            level += case.step_hours * storage.charge_efficiency * most[step - 1]
             level = min(level, storage.capacity)
-            limits = {"min_level": least[:, step - 1].max()}
+            limits = {"min_level": least[step - 1]}
             if step == case.steps:
                 limits["final_level"] = storage.least_level_at_end
             for field, needed in limits.items():
@@ -99,10 +100,6 @@ def _stuck_units(case: Case, solves: Solves) -> str:
             held = "must_run" if unit.must_run else "its initial state, ramps and minimum times"
             return f"units.{name}: {cause}, and {held} won't let it stop or turn down in time"
     return ""
-
-
-def _shape(case: Case) -> tuple[int, int]:
-    return len(case.scenarios), case.steps
 
 
 def why_unbounded(case: Case, solves: Solves, is_extended: bool) -> str:

@@ -28,11 +28,9 @@ class Option:
 
     def parse(self, name: str, value: Any) -> Any:
         if self.kind is list:
-            names = value.split(",") if isinstance(value, str) else value
+            names = [n.strip() for n in value.split(",")] if isinstance(value, str) else value
             if isinstance(names, list | tuple) and names and all(isinstance(n, str) for n in names):
-                return list(
-                    dict.fromkeys(n.strip() if isinstance(value, str) else n for n in names)
-                )
+                return list(dict.fromkeys(names))
             raise InputError(f"{name}: must name one or more components, not {value!r}")
         if self.kind is bool:
             if isinstance(value, bool):
