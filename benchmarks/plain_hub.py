@@ -1,4 +1,4 @@
-"""A hub with no commitment, over any number of hours, for hubrepro and for PyPSA."""
+"""A hub with no commitment, for hubrepro and for PyPSA: over many hours, or in many scenarios."""
 
 import logging
 import warnings
@@ -15,6 +15,9 @@ BOILER = {"efficiency": 0.9, "max_output": 12.0}
 PUMP = {"efficiency": 3.0, "max_output": 3.0}
 # Node, capacity, power, one-way efficiency and hourly retention.
 STORES = {"battery": ("power", 8.0, 2.0, 0.95, 1.0), "tank": ("heat", 20.0, 4.0, 0.98, 0.995)}
+# With scenarios: the extra cost of trading in real time, and the settings of mean-CVaR.
+REAL_TIME, CONFIDENCE, WEIGHT = 8.0, 0.9, 0.5
+Columns = dict[str, np.ndarray]
 
 
 def profiles(hours: int, negative_share: float = 0) -> pd.DataFrame:
@@ -35,13 +38,28 @@ def profiles(hours: int, negative_share: float = 0) -> pd.DataFrame:
     )
 
 
-def case(series: pd.DataFrame) -> Any:
+def scenarios(count: int) -> tuple[pd.DataFrame, Columns]:
+    """A day in March, and random errors around it that persist from hour to hour."""
+    day, rng = profiles(8760)[1800:1824].reset_index(drop=True), np.random.default_rng(0)
+    # So that the hub has something to buy in most hours, and wind to be unsure of.
+    day = day.assign(power=2 * day.power, wind=2.5)
+    columns = {}
+    for name, deviation in {"price": 0.2, "power": 0.1, "heat": 0.1, "wind": 0.4}.items():
+        errors = rng.standard_normal((count, 24))
+        for step in range(1, 24):
+            errors[:, step] = 0.8 * errors[:, step - 1] + 0.6 * errors[:, step]
+        columns[name] = day[name].to_numpy() * np.maximum(1 + deviation * errors, 0.05)
+    return day, columns
+
+
+def case(series: pd.DataFrame, columns: Columns | None = None) -> Any:
+    """With the scenarios' `columns`, the hub may also buy a day ahead, at the price of `series`."""
     from hubrepro.case.case import Case
-    from hubrepro.case.scenario_set import single_scenario
+    from hubrepro.case.scenario_set import Scenarios, single_scenario
     from hubrepro.case.schema import parse_layout
 
     prices = {"buy_price": "buy", "sell_price": "price"}
-    content = {
+    content: dict[str, Any] = {
         "steps": len(series),
         "markets": {
             "grid": {"node": "power", "max_buy": TIE, "max_sell": TIE} | prices,
@@ -61,11 +79,40 @@ def case(series: pd.DataFrame) -> Any:
             for name, (node, capacity, power, efficiency, retention) in STORES.items()
         },
     }
-    table = series.assign(buy=series.price + FEE)
-    return Case.assemble(parse_layout(content, "plain hub"), table, single_scenario(), "plain hub")
+    table, drawn = series.assign(buy=series.price + FEE), single_scenario()
+    if columns:
+        ahead = {"node": "power", "buy_price": "ahead", "max_buy": TIE, "day_ahead": True}
+        content["markets"]["ahead"] = ahead
+        table["ahead"] = series.price
+        sale, purchase = _real_time_prices(columns["price"])
+        drawn = Scenarios(columns | {"price": sale, "buy": purchase})
+    return Case.assemble(parse_layout(content, "plain hub"), table, drawn, "plain hub")
 
 
-def pypsa_optimum(series: pd.DataFrame) -> float:
+def _real_time_prices(price: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.maximum(price - REAL_TIME, 1), price + REAL_TIME
+
+
+def pypsa_optimum(
+    series: pd.DataFrame, columns: Columns | None = None, risk: bool = False, algorithm: str = ""
+) -> float:
+    """`algorithm` is HiGHS's option `solver`; without it, HiGHS chooses the simplex method."""
+    net = _network(series)
+    if columns:
+        _add_scenarios(net, series, columns)
+    if risk:
+        net.set_risk_preference(alpha=CONFIDENCE, omega=WEIGHT)
+    net.optimize(
+        solver_name="highs",
+        solver_options={"threads": 1, "output_flag": False, "solver": algorithm or "choose"},
+        io_api="direct",
+        log_to_console=False,
+        extra_functionality=_buy_ahead_once if columns else None,
+    )
+    return float(net.objective)
+
+
+def _network(series: pd.DataFrame) -> Any:
     import pypsa
 
     logging.disable(logging.WARNING)
@@ -98,6 +145,25 @@ def pypsa_optimum(series: pd.DataFrame) -> float:
             efficiency_dispatch=efficiency,
             standing_loss=1 - retention,
         )
-    options = {"threads": 1, "output_flag": False}
-    net.optimize(solver_name="highs", solver_options=options, io_api="direct", log_to_console=False)
-    return float(net.objective)
+    return net
+
+
+def _add_scenarios(net: Any, series: pd.DataFrame, columns: Columns) -> None:
+    net.add("Generator", "ahead", bus="power", p_nom=TIE, marginal_cost=series.price)
+    names = [f"s{number}" for number in range(len(columns["price"]))]
+    net.set_scenarios(names)
+    sale, purchase = _real_time_prices(columns["price"])
+    for table, component, values in (
+        (net.loads_t.p_set, "power", columns["power"]),
+        (net.loads_t.p_set, "heat", columns["heat"]),
+        (net.generators_t.p_max_pu, "wind", columns["wind"]),
+        (net.generators_t.marginal_cost, "buy", purchase),
+        (net.generators_t.marginal_cost, "sell", sale),
+    ):
+        table.loc[:, [(name, component) for name in names]] = values.T
+
+
+def _buy_ahead_once(net: Any, snapshots: pd.Index) -> None:
+    """PyPSA's own first stage holds only capacities, so non-anticipativity is a constraint."""
+    plan = net.model.add_variables(coords=[snapshots], name="plan")
+    net.model.add_constraints(net.model["Generator-p"].sel(name="ahead") == plan, name="one-plan")
