@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,7 @@ from hubrepro.writing import drafting
 _FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 # CBC reads names of 100 characters, and a label may yet gain a number and a row's prefix.
 _LONGEST = 80
+_NOT_ALLOWED = re.compile("[^A-Za-z0-9]+")
 # What a reader would take for a number, a keyword, or the variable that Pyomo adds.
 _RESERVED = re.compile(
     r"$|\d|inf|nan|(e\d*|st|subject|such|(min|max)(imi[sz]e|imum)?|bounds?|free|bin(ary|aries)?"
@@ -32,17 +32,24 @@ class _Labeller:
     """Gives each variable and row a name of its own, which CBC, GLPK and HiGHS can all read."""
 
     def __init__(self) -> None:
-        self._seen: Counter[str] = Counter()
+        self._seen: dict[str, int] = {}
+        self._families: dict[int, str] = {}
 
     def __call__(self, component: Any) -> str:
-        label = re.sub(r"[^A-Za-z0-9]+", "_", component.getname(fully_qualified=True)).strip("_")
+        # Pyomo is slow to spell a full name, so it does that once for each family.
+        family, index = component.parent_component(), component.index()
+        if id(family) not in self._families:
+            self._families[id(family)] = family.name
+        keys = index if isinstance(index, tuple) else () if index is None else (index,)
+        name = " ".join([self._families[id(family)], *map(str, keys)])
+        label = _NOT_ALLOWED.sub("_", name).strip("_")
         if _RESERVED.match(label):
             label = f"x_{label}"
         if len(label) > _LONGEST:
             # The start has the component, and the end has the step.
             label = f"{label[: _LONGEST // 2]}_{label[1 - _LONGEST // 2 :]}"
-        self._seen[label] += 1
-        return label if self._seen[label] == 1 else f"{label}.{self._seen[label]}"
+        count = self._seen[label] = self._seen.get(label, 0) + 1
+        return label if count == 1 else f"{label}.{count}"
 
 
 class _Written(Exception):
