@@ -12,6 +12,7 @@ from hubrepro._engine.diagnosis import why_infeasible, why_unbounded
 from hubrepro._engine.lazy_binaries import LazyBinarySolver
 from hubrepro._engine.linear_expressions import evaluate
 from hubrepro._engine.outcome import TIME_LIMIT, Optimum, Outcome
+from hubrepro._engine.pyomo_internals import members
 from hubrepro._engine.settings import DEFAULT_GAP
 from hubrepro._engine.solvers import open_solver, solver_name, solver_version
 from hubrepro._engine.variable_fixing import fixed, leeway, loosened, nearest, scratch_block
@@ -225,11 +226,11 @@ class SolveSession:
             for quantity in quantities(kind, part):
                 family = self.model.component(kind)[name].component(quantity)
                 if family is not None:
-                    values = evaluate(family.values()).reshape(-1, shape[1])
+                    values = evaluate(members(family)).reshape(-1, shape[1])
                     schedule[kind, name, quantity] = np.broadcast_to(values, shape).astype(float)
                 elif kind != "units":
                     schedule[kind, name, quantity] = np.zeros(shape)
-        spills = evaluate(self.model.spill.values())
+        spills = evaluate(members(self.model.spill))
         for node, spill in zip(self.model.nodes, spills.reshape(-1, *shape), strict=True):
             schedule["nodes", node, "spill"] = spill
         return schedule | self.additions.booked()

@@ -18,6 +18,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hubrepro._engine.outcome import TIME_LIMIT, Optimum, Outcome
+from hubrepro._engine.pyomo_internals import members
 from hubrepro._engine.solver_interface import Solver
 from hubrepro._engine.variable_fixing import fixed, fractional, scratch_block
 from hubrepro.case.base_values import BaseValues
@@ -36,8 +37,8 @@ class Modes:
     def __init__(self, builder: ModelBuilder, base: BaseValues) -> None:
         self.trickle = FLOWING * base.power
         self.builder, self.is_complete = builder, builder.is_complete
-        self.first = [flow for mode in builder.modes for flow in mode.first.values()]
-        self.second = [flow for mode in builder.modes for flow in mode.second.values()]
+        self.first = [flow for mode in builder.modes for flow in members(mode.first)]
+        self.second = [flow for mode in builder.modes for flow in members(mode.second)]
         self.binaries, self.states = [], []
         if self.is_complete:
             self.binaries = [one for mode in builder.modes for one in mode.binaries.values()]

@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from pyomo.core.base.expression import ExpressionData
+from pyomo.core.base.expression import ExpressionData, ScalarExpression
 from pyomo.core.base.param import ParamData
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import (
@@ -19,6 +19,8 @@ from pyomo.core.expr import (
     LinearExpression,
     MonomialTermExpression,
     NegationExpression,
+    NPV_NegationExpression,
+    NPV_ProductExpression,
     ProductExpression,
     SumExpression,
     native_numeric_types,
@@ -26,6 +28,7 @@ from pyomo.core.expr import (
 from pyomo.repn import generate_standard_repn
 
 _INF = float("inf")
+_PRODUCTS = {MonomialTermExpression, ProductExpression, NPV_ProductExpression}
 # What reading an expression may raise. One that contains itself has no end.
 UNREADABLE = (ValueError, ZeroDivisionError, RecursionError)
 
@@ -63,19 +66,23 @@ class Terms:
         if kind is LinearExpression or kind is SumExpression:
             constant = 0.0
             for term in node.args:
-                constant += self.add(term, factor)
+                if term.__class__ is VarData:  # The commonest case, without a call.
+                    self.variables.append(term)
+                    self.coefficients.append(factor)
+                else:
+                    constant += self.add(term, factor)
             return constant
-        if kind is MonomialTermExpression or kind is ProductExpression:
+        if kind in _PRODUCTS:
             left, right = node.args
             if left.__class__ in native_numeric_types:
                 return self.add(right, factor * left)
             if left.__class__ is ParamData or not left.is_potentially_variable():
                 return self.add(right, self.add(left, factor))
-        elif kind is NegationExpression:
+        elif kind is NegationExpression or kind is NPV_NegationExpression:
             return self.add(node.args[0], -factor)
         elif kind is DivisionExpression and node.args[1].__class__ in native_numeric_types:
             return self.add(node.args[0], factor / node.args[1])
-        elif kind is ParamData or kind is ExpressionData:
+        elif kind is ParamData or kind is ExpressionData or kind is ScalarExpression:
             self.may_change = True
             return factor * node() if kind is ParamData else self.add(node.expr, factor)
         return self._add_other(node, factor)

@@ -14,7 +14,7 @@ from pyomo.core.base.component import ActiveComponent
 from scipy import sparse
 
 from hubrepro._engine.linear_expressions import UNREADABLE, Terms
-from hubrepro._engine.pyomo_internals import rows_of
+from hubrepro._engine.pyomo_internals import members
 from hubrepro._engine.scaling import matrix_bases
 from hubrepro.case.base_values import HUGE, BaseValues
 from hubrepro.errors import InputError, RangeError
@@ -130,7 +130,7 @@ class Compiled:
                 name = next(model.component_objects(kind, active=True)).name
                 advice = _ADVICE.get(kind.__name__, "write it as linear constraints")
                 raise _unreadable(f"{kind.__name__} {name}", advice)
-        self.base = base
+        self.model, self.base = model, base
         self.ordered_sets = list(model.component_data_objects(pyo.SOSConstraint, active=True))
         self.constraints: list[Any] = []
         self._families: dict[int, _Rows] = {}
@@ -140,7 +140,7 @@ class Compiled:
                 for variable in ordered.get_variables():
                     objective.add(variable, 0.0)  # It needs a column, even if no row has it.
             for family in model.component_objects(pyo.Constraint, active=True):
-                rows = [row for row in rows_of(family) if row.active]
+                rows = [row for row in members(family) if row.active]
                 read_before = earlier._families.get(id(family)) if earlier else None
                 self._families[id(family)] = _Rows(rows, read_before)
                 self.constraints += rows

@@ -4,6 +4,6 @@ from collections.abc import Iterable
 from typing import Any
 
 
-def rows_of(constraints: Any) -> Iterable[Any]:
-    """A family's rows, in the order in which they were made. Far quicker than its `values()`."""
-    return constraints._data.values()
+def members(family: Any) -> Iterable[Any]:
+    """A family's rows or variables, in the order of their making. Far quicker than `values()`."""
+    return family._data.values()

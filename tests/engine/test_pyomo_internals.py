@@ -1,6 +1,6 @@
 import pyomo.environ as pyo
 
-from hubrepro._engine.pyomo_internals import rows_of
+from hubrepro._engine.pyomo_internals import members
 
 
 def test_this_pyomo_still_has_the_private_parts_that_we_read():
@@ -10,5 +10,6 @@ def test_this_pyomo_still_has_the_private_parts_that_we_read():
     model.many = pyo.Constraint(
         range(3), rule=lambda m, k: m.x <= k if k != 1 else pyo.Constraint.Skip
     )
-    for family in (model.one, model.many):
-        assert list(rows_of(family)) == list(family.values()), "mend _engine/pyomo_internals.py"
+    model.table = pyo.Var(["b", "a"], pyo.RangeSet(3))
+    for family in (model.one, model.many, model.table):
+        assert list(members(family)) == list(family.values()), "mend _engine/pyomo_internals.py"
