@@ -18,9 +18,9 @@ def binaries(monkeypatch):
     """How many each program had that reached HiGHS."""
     counts, prepared = [], highs.Highs._prepared
 
-    def counted(self, compiled, gap):
+    def counted(self, compiled, *settings):
         counts.append(int(compiled.program.is_integer.sum()))
-        return prepared(self, compiled, gap)
+        return prepared(self, compiled, *settings)
 
     monkeypatch.setattr(highs.Highs, "_prepared", counted)
     return counts

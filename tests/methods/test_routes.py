@@ -11,6 +11,7 @@ from pytest import approx
 from tiny_hubs import Dice, direct, in_units, redrawn, tiny_hub, with_cvar, with_plan
 
 from hubrepro import Hub, InfeasibleError, Scenarios, monte_carlo, node_prices, solve
+from hubrepro._engine import starting_basis
 from hubrepro._engine.scenario_wise import solve_apart
 
 pytestmark = [
@@ -96,6 +97,18 @@ def test_scenario_by_scenario(seed, solver):
 
         found = solve_apart(case, solve_one, None, GAP)
         assert found is None or found.objective == near(optimum)
+
+
+@pytest.mark.parametrize("many", ["MANY_SCENARIOS", "MANY_STEPS"])
+def test_a_starting_basis_changes_no_optimum(seed, many, monkeypatch):
+    """With the plan held, most of these hubs are linear programs."""
+    case, risk = feasible_hub(seed), {"confidence": 0.5, "weight": 0.6}
+    plan = attempt(case, solver="highs")
+    for name in (many, "_SCENARIOS_IN_BATCH", "_STEPS_IN_BATCH", "_SAMPLE_ONE_IN"):
+        monkeypatch.setattr(starting_basis, name, 2)
+    assert cost(Hub(case), solver="highs", first_stage=plan) == near(plan.objective)
+    found = cost(case, "mean-cvar", solver="highs", **risk)
+    assert found == near(direct(case, with_cvar(case, **risk)))
 
 
 def moved(case, names, radius):
