@@ -16,6 +16,9 @@ UNBOUNDED = (STATUS.kUnbounded, STATUS.kUnboundedOrInfeasible)
 ENDINGS = (STATUS.kOptimal, STATUS.kInfeasible, *UNBOUNDED, STATUS.kTimeLimit)
 # A linear program with fewer entries than this is over before anyone could wait for Ctrl-C.
 _QUICK = 20_000
+# With few integers, branching proves the optimum in less time than these heuristics take.
+_FEW_INTEGERS = 200
+_HEURISTICS = ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 
 
 class WarmSolver:
@@ -38,6 +41,8 @@ class WarmSolver:
         # One core for each solve: jobs share out the work, and the machine must not matter.
         self.set_options(output_flag=False, parallel="off", random_seed=solver_seed())
         self.set_options(mip_rel_gap=float(gap or 0), mip_abs_gap=1e-9)
+        if self.is_branched and program.is_integer.sum() <= _FEW_INTEGERS:
+            self.set_options(**{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
         if self.is_branched or program.matrix.nnz > _QUICK:
             # Python sees a signal only while HiGHS calls back into it.
             self.highs.HandleKeyboardInterrupt = True
