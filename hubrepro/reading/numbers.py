@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import compress
 
 import numpy as np
 from pydantic_core import from_json
@@ -81,15 +83,11 @@ def plain(cells: Sequence[str | float]) -> tuple[np.ndarray, str | None] | None:
 
     That is so for any form but the commonest, for a fault, and if the mark is in doubt.
     """
-    for has_gaps in (False, True):
-        filled = [cell for cell in cells if cell not in _SPELT_MISSING] if has_gaps else cells
-        try:
-            values, mark = _floats(filled)
-        except (OverflowError, TypeError, ValueError):
-            continue
-        if has_gaps:
-            values, found = np.full(len(cells), np.nan), values
-            values[[cell not in _SPELT_MISSING for cell in cells]] = found
+    with suppress(OverflowError, TypeError, ValueError):
+        return _floats(cells)
+    values, is_filled = np.full(len(cells), np.nan), [cell not in _SPELT_MISSING for cell in cells]
+    with suppress(OverflowError, TypeError, ValueError):
+        values[is_filled], mark = _floats(list(compress(cells, is_filled)))
         return values, mark
     return None
 
