@@ -14,7 +14,7 @@ import tomlkit
 
 from hubrepro.case.fields import Column, Table
 from hubrepro.case.scenario_tables import ScenarioFile, read_table
-from hubrepro.case.schema import FORMAT, Layout
+from hubrepro.case.schema import FORMAT, Layout, misspelt_nodes
 from hubrepro.case.series_files import SeriesFile, read_series_files
 from hubrepro.errors import InputError, printable
 from hubrepro.reading.cells import read_text
@@ -27,6 +27,9 @@ _MARK = "# Written by Case.save, which replaces these files if it saves here aga
 
 
 def save_case(case: "Case", folder: Path) -> None:
+    # An edit only warns of these, but load_case refuses them.
+    for fault in misspelt_nodes(case):
+        raise InputError(f"{folder}: nothing was written; {fault}")
     tables = {"series": case.series.reset_index()} if len(case.series.columns) else {}
     if case.scenarios.columns or case.scenarios.names != ["base"]:
         rows = case.scenarios.to_frame()

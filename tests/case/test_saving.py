@@ -55,6 +55,14 @@ def test_a_name_that_would_not_read_back_is_refused(tmp_path, case):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_node_that_load_case_would_refuse_is_not_saved(tmp_path):
+    case = hub(loads={"d": {"node": "power", "demand": 1}, "e": {"node": "powers", "demand": 1}})
+    with pytest.raises(InputError, match=r"nothing was written; .* declare it as \[nodes.powers"):
+        case.save(tmp_path)
+    case.edit(nodes={"power": {}, "powers": {}}).save(tmp_path)
+    assert load_case(tmp_path).node_names == ["power", "powers"]
+
+
 def test_only_a_saved_case_is_replaced_and_only_by_a_whole_one(tmp_path):
     named("a", "b").save(tmp_path)
     named("c").save(tmp_path)
