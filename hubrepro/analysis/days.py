@@ -1,6 +1,5 @@
 """The whole days of a history, those on which the clocks change too."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
@@ -10,6 +9,7 @@ import pandas as pd
 from hubrepro.case.case import Case
 from hubrepro.case.fields import brief
 from hubrepro.case.scenario_set import Scenarios
+from hubrepro.case.schema import Layout, parse_layout
 from hubrepro.errors import InputError, suggest
 
 
@@ -30,20 +30,22 @@ class Day:
         """The case with these scenarios, and with its lists and windows following the clock."""
         if len(self.clock) == case.steps:
             return case.with_scenarios(scenarios)
-        changes: dict[str, dict[str, dict[str, object]]] = defaultdict(dict)
+        content = {field: getattr(case, field) for field in Layout.model_fields}
+        changed: dict[tuple[str, str], dict[str, object]] = {}
         for (kind, name, field), profile in case.profile_specs():
             if isinstance(profile, tuple):
-                changes[kind].setdefault(name, {})[field] = np.take(profile, self.clock)
+                changed.setdefault((kind, name), {})[field] = np.take(profile, self.clock).tolist()
         # A window opens and closes when the clock first shows its times.
         hours = np.maximum.accumulate(self.clock) * case.step_hours
         for name, load in case.shiftable_loads.items():
             opens = np.sum(hours < load.window[0] - 1e-9)
             closes = np.sum(hours + case.step_hours <= load.window[1] + 1e-9)
             window = [float(steps * case.step_hours) for steps in (opens, closes)]
-            changes["shiftable_loads"][name] = {"window": window}
-        # The case's own series has the steps of an ordinary day.
-        case = case.model_copy(update={"series": pd.DataFrame(), "scenarios": scenarios})
-        return case.edit(steps=len(self.clock), **changes)
+            changed["shiftable_loads", name] = {"window": window}
+        for (kind, name), keys in changed.items():
+            content[kind] = {**content[kind], name: dict(content[kind][name]) | keys}
+        layout = parse_layout(content | {"steps": len(self.clock)}, case.source)
+        return Case.assemble(layout, pd.DataFrame(), scenarios, case.source)
 
 
 def whole_days(case: Case, history: pd.DataFrame, columns: list[str]) -> dict[date, Day]:
