@@ -16,6 +16,7 @@ import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 
 from hubrepro.case.case import Case
+from hubrepro.case.magnitudes import blaming_extreme_numbers
 from hubrepro.errors import InputError
 from hubrepro.hub import Hub
 from hubrepro.methods.names import named
@@ -81,7 +82,8 @@ class Offers:
 
         imbalance = pyo.quicksum([*block.shortfall.values(), *block.surplus.values()])
         hub.add_cost("imbalance", case.step_hours * penalty * imbalance)
-        return solve(hub, "expected", first_stage=self.plan, **settings)
+        with blaming_extreme_numbers(hub.case, {"penalty": penalty}):
+            return solve(hub, "expected", first_stage=self.plan, **settings)
 
 
 def _net_sale(market: Block, s: str, t: int) -> Any:

@@ -82,3 +82,9 @@ def test_an_extreme_number_is_named():
     case = hub(1, {"p": [[10], [30]]}, markets=grid("p"), units=UNIT)
     with pytest.raises(InputError, match=r"units.g.max_output: a size of 1e\+30 is too large"):
         offer_curves(case.edit(units={"g": {"max_output": 1e30, "min_output": 1}}), "grid")
+
+
+def test_an_extreme_penalty_is_named():
+    case = hub(2, {"p": [[10, 50], [60, 5]]}, markets=grid("p"), storages=STORE)
+    with pytest.raises(InputError, match=r"penalty: a size of 1e\+30 is too large"):
+        offer_curves(case, "grid").settle([60, 50], 1e30, solver="highs")
