@@ -15,7 +15,7 @@ parts:
       - file: notebooks/htes
       - file: notebooks/microgrid
       - file: notebooks/controls
-  - caption: Past the papers
+  - caption: Beyond the papers
     chapters:
       - file: notebooks/extend
       - file: notebooks/other-days

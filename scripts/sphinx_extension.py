@@ -12,6 +12,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -60,6 +61,14 @@ def link_terms(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _GLOSSARY_LINK.sub(lambda m: f"{{term}}`{m[1]} <{m[2] or m[1]}>`", source[0])
 
 
+def keep_per_cent_signs(app: Sphinx, tree: nodes.document) -> None:
+    """A line must not break between a number and its sign."""
+    for text in list(tree.findall(nodes.Text)):
+        is_prose = not isinstance(text.parent, nodes.FixedTextElement | nodes.literal | nodes.math)
+        if is_prose and " %" in text:
+            text.parent.replace(text, nodes.Text(re.sub(r"(?<=\d) %", "\xa0%", text)))
+
+
 def adjust_page(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     # Jupyter Book adds the script of Thebe, which we don't use, twice: an error on every page.
     context["script_files"][:] = [
@@ -97,6 +106,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", gather_sources, priority=100)
     app.connect("config-inited", describe_release, priority=100)
     app.connect("source-read", link_terms)
+    app.connect("doctree-read", keep_per_cent_signs)
     app.connect("html-page-context", adjust_page, priority=900)
     # After the other extensions have copied their files.
     app.connect("build-finished", finish_site, priority=990)

@@ -227,6 +227,15 @@ def test_front_door_leads_to_the_scoreboard(page, site):
     assert "reproduced" in page.locator("article.bd-article").inner_text()
 
 
+def test_the_first_screen_holds_the_figure_and_a_row_for_each_paper(page, site):
+    page.goto(f"{site}book/intro.html")
+    page_layout.settle(page)
+    table = page.locator("article table").first
+    assert table.locator("tbody tr").count() == len(PAPERS)
+    for box in (page.locator("article img").first.bounding_box(), table.bounding_box()):
+        assert box["y"] + box["height"] <= SCREENS["desktop"]["height"]
+
+
 def test_the_menu_opens_on_a_phone(page, site):
     page.set_viewport_size({"width": 375, "height": 700})
     page.goto(f"{site}book/intro.html")

@@ -64,7 +64,7 @@ def days_held(counts: pd.DataFrame, findings: Iterable[Finding]) -> Prose:
         text = _statement(finding) + (f" *By {feature}.*" if feature else "")
         cells[text] = f"{row.held}\xa0of\xa0{row.held + row.failed}"
         if row.undecided:
-            cells[text] += f"; {row.undecided} undecided"
+            cells[text] += f"; {row.undecided}\xa0undecided"
     return table(pd.Series(cells, name="Days on which it holds").rename_axis("Finding"))
 
 

@@ -20,7 +20,7 @@ def intervals(columns: Mapping[str, pd.DataFrame], title: str, nearest: int = 1)
     def text(row: pd.Series) -> str:
         excess = number(row.excess, "+,.0f", nearest=nearest)
         low, high = (number(end, nearest=nearest) for end in (row.low, row.high))
-        return f"{f'**{excess}**' if row.low * row.high > 0 else excess} ({low}\xa0to\xa0{high})"
+        return f"{f'**{excess}**' if row.low * row.high > 0 else excess} ({low}\xa0to {high})"
 
     cells = {
         name: rows.drop("stochastic", errors="ignore").apply(text, axis=1)
