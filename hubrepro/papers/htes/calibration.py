@@ -95,8 +95,8 @@ def findings(case: Case, values: Values) -> Findings:
 
 CALIBRATION = Calibration(
     {
-        "prominence": FreeParameter("The peak's lead over every other hour (share)", 0.01, 0.15),
-        "oil": FreeParameter("The small units' fuel price (share of RTS-GMLC's oil)", 0.15, 0.6),
+        "prominence": FreeParameter("Share by which the peak prices exceed all others", 0.01, 0.15),
+        "oil": FreeParameter("Oil price, as a share of RTS-GMLC's", 0.15, 0.6),
     },
     build,
     misfit,
