@@ -44,7 +44,7 @@ def _draw_region(axes: Any, case: Case) -> None:
     power, heat = np.transpose(case.units["chp9"].region or ())
     axes.fill(heat, power, color="#EEEEEE", ec="#777777")
     for corner, x, y in zip("ABCD", heat, power, strict=True):
-        axes.annotate(corner, (x, y), (6, 2), textcoords="offset points")
+        axes.annotate(corner, (x, y), (6, -9 if corner == "C" else 2), textcoords="offset points")
     axes.set(xlabel="Heat (MW)", ylabel="Power (MW)", ylim=(0, 4.7), xlim=(-0.1, 2.3))
 
 
@@ -130,14 +130,14 @@ def target_distances(ours: Findings, paper: Claims) -> Prose:
         low, base, high = (round(its[key]) for key in ("lower-bound", "cost-3", "upper-bound"))
         rows[name] = [high - base, base - low]
     # Wind moves the cost by these shares at a radius of 1, and load by as much at its own radii.
-    rows["Paper, scaled from its radii for load and wind"] = [
+    rows["Paper, estimated from Section 4.2"] = [
         0.2 * paper["cost-3"] * paper[wind] / 100 * (1 + 1 / paper[load])
         for wind, load in (
             ("wind-immunity", "load-radius"),
             ("wind-best-saving", "load-opportunity"),
         )
     ]
-    frame = pd.DataFrame(rows, ["Extra cost ($)", "Saving ($)"]).T
+    frame = pd.DataFrame(rows, ["Worst case adds ($)", "Best case saves ($)"]).T
     return table(frame.rename_axis("At ξ = 0.2"), within=2)
 
 
@@ -172,7 +172,7 @@ def samples(days: pd.DataFrame, targets: Sequence[float], paper: Claims) -> None
 def breaches(days: pd.DataFrame, target: float, gap: float) -> Prose:
     """The days on which the held plan passes the target. Those within the gap may go either way."""
     groups = days.inside.map({True: "Within 20 %", False: "Beyond 20 %"}).rename("Errors")
-    above = "Above the upper target, with the plan held"
+    above = "Days above the worst-case target"
     counts = pd.DataFrame({"Days": 1, above: days.held_upper > target}).groupby(groups).sum()
     undecided = (abs(days.held_upper / target - 1) < gap).groupby(groups).sum()
     return table(counts[::-1], within=undecided.to_frame(above))
@@ -190,4 +190,4 @@ def freed_units(results: Mapping[str, Result], base_cost: float, gap: float) -> 
     chp_cost, boiler_cost = fuel_costs()
     dollars = gap * base_cost
     within = {"Saving ($)": dollars, "Boiler heat (MWh)": dollars / (boiler_cost - chp_cost)}
-    return table(pd.DataFrame(rows).T.rename_axis("The other three"), within=within)
+    return table(pd.DataFrame(rows).T.rename_axis("The three added units"), within=within)

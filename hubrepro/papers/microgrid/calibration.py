@@ -138,9 +138,9 @@ def misfit(case: Case, reported: Reported, values: Values) -> Mapping[str, float
 
 CALIBRATION = Calibration(
     {
-        "tie": FreeParameter("Limit on exchange with the grid (MW)", 2, 12),
+        "tie": FreeParameter("Limit on trade with the grid (MW)", 2, 12),
         "idle heat": FreeParameter(
-            "Heat demand at buses with no CHP unit at work (share)", 0.005, 0.25
+            "Share of the heat demand at buses with no CHP unit", 0.005, 0.25
         ),
     },
     build,

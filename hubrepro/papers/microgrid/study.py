@@ -138,6 +138,9 @@ def draw(forecast: pd.DataFrame, random: np.random.Generator, count: int) -> Sce
     inputs = public.study(NAME)["sampling"]
     load = scenarios.normal(1, inputs["load_deviation"], count, seed=random)
     wind = scenarios.weibull(1, inputs["wind_shape"], count, seed=random)
+    # A day that resembles the one before solves sooner.
+    order = np.argsort(load[:, 0])
+    load, wind = load[order], wind[order]
     return Scenarios(
         {"power": load * forecast.power.to_numpy(), "wind": wind * forecast.wind.to_numpy()}
     )
