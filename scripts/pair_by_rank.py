@@ -1,7 +1,7 @@
 """Record the Mulvey hub's five fits with our draws paired to Table II's scenarios by rank of cost.
 
 A fit keeps its peak demand, unless it then misses the rise in cost that the peak was fitted to.
-Run this again after `make recover ONLY=mulvey-hub`.
+Run this again after `make calibrate ONLY=mulvey-hub`.
 """
 
 import json

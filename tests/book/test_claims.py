@@ -104,6 +104,20 @@ def test_a_value_that_agrees_says_at_once_if_too_few_fits_do():
     )
 
 
+def test_numbers_that_agree_under_another_reading_are_not_contradicted():
+    paper = Claims("mulvey-hub")
+    mended, unmended = (paper.row(f"expected-{n}-arithmetic", False) for n in (1, 2))
+    assert mended["verdict"] == "differs"
+    assert mended["reason"] == "it holds if two probabilities are swapped"
+    assert unmended["verdict"] == "contradicted"
+
+
+def test_a_finding_that_holds_by_construction_shows_no_other_days():
+    paper = Claims("mulvey-hub")
+    assert "other days" in paper.beside(paper, ["less-real-time"])
+    assert "other days" not in paper.beside(paper, ["immunised"])
+
+
 def test_the_capped_reading_is_judged_apart_and_is_never_reproduced():
     paper = Claims("hybrid-hub")
     capped = perfect(paper) | {"cost-2": 1, "heat-ratio": False}

@@ -14,10 +14,8 @@ from hubrepro.case.loading import DATA
 from hubrepro.papers.mulvey_hub import calibration, findings, study
 
 
-@pytest.mark.parametrize(
-    ("load", "worth"), [({"lost_load_cost": 100}, 50 / 1.1 - 32), ({}, math.inf)]
-)
-def test_the_worth_of_changing_the_commitment(load, worth):
+@pytest.mark.parametrize(("load", "cost"), [({"lost_load_cost": 100}, 50 / 1.1), ({}, math.inf)])
+def test_the_cost_of_keeping_the_stochastic_commitment(load, cost):
     """With the unit off, the costs are 10 and 50, and only shedding load can meet the cap."""
     case = hub(
         1,
@@ -27,14 +25,16 @@ def test_the_worth_of_changing_the_commitment(load, worth):
         loads={"d": {"demand": 1} | load},
     )
     robust = solve(case, "cvar-cap", confidence=0.95, ratio=1.1)
-    assert study.worth_of_commitment(solve(case), robust) == approx(worth)
+    assert study.cost_with_commitment_of(solve(case), robust) == approx(cost)
 
 
-def test_swapping_two_probabilities_makes_the_stochastic_rows_add_up():
+def test_swapping_two_probabilities_makes_only_the_stochastic_rows_add_up():
     paper = Claims("mulvey-hub")
     swapped = np.array(paper["probabilities"])[[4, 1, 2, 3, 0, 5, 6, 7]]
     assert not findings.deductions(paper)["expected-1-arithmetic"]
-    assert findings.deductions(paper | {"probabilities": swapped})["expected-1-arithmetic"]
+    mended = findings.deductions(paper | {"probabilities": swapped})
+    assert mended["expected-1-arithmetic"]
+    assert not mended["expected-2-arithmetic"]
 
 
 @pytest.mark.slow

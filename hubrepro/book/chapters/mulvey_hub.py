@@ -20,6 +20,7 @@ from hubrepro.results.style import COLOURS, REPORTED, SERIES, step_axis
 from hubrepro.scenarios import Reduction
 
 ByCap = Mapping[float, Result]
+_RATIO = "Worst ÷ mean"
 _UNITS = {"chp": "CHP", "boiler": "Boiler", "heat_pump": "Heat pump", "diesel": "Diesel"}
 
 
@@ -44,7 +45,9 @@ def spread_kept(reduction: Reduction) -> Prose:
         "Mean": moments.mean_after / moments.mean_before,
         "Standard deviation": moments.std_after / moments.std_before,
     }
-    return table(pd.DataFrame(shares).rename_axis("After ÷ before"), ".2f", within=0.005)
+    return table(
+        pd.DataFrame(shares).rename_axis("Eight scenarios ÷ 1,000 days"), ".2f", within=0.005
+    )
 
 
 def scenarios(case: Case) -> None:
@@ -105,7 +108,7 @@ def _largest_miss(costs: Sequence[float], paper: Claims) -> float:
 def misses(costs: Sequence[float], line: Sequence[float], paper: Claims) -> pd.Series:
     fits = [_largest_miss(record["findings"]["costs-2"], paper) for record in paper.calibrations]
     found = {
-        "The fit above": _largest_miss(costs, paper),
+        "This chapter's fit": _largest_miss(costs, paper),
         "The worst of five fits": max(fits),
         "A straight line": _largest_miss(line, paper),
     }
@@ -137,6 +140,12 @@ def sweep(results: ByCap, sources: pd.DataFrame, paper: Claims) -> None:
     lower[-1].set_xlabel("Cap γ (more robust to the right)")
 
 
+def commitments(robust: Result, held: float) -> Prose:
+    costs = {"Its own": robust.objective, "The stochastic schedule's": held}
+    shown = pd.Series(costs, name="Expected cost ($)").rename_axis("Robust schedule's commitment")
+    return table(shown, ",.2f", within=roundoff(held, held))
+
+
 def cap_slider(results: ByCap, lean: ByCap) -> None:
     markets = {"day-ahead": "day_ahead", "real-time": "real_time"}
     lines = {
@@ -156,7 +165,7 @@ def stochastic_value(value: pd.Series) -> Prose:
         "VSS": "VSS",
         "EVPI": "EVPI",
     }
-    shown = value[list(rows)].rename(rows).rename("Expected cost ($)")
+    shown = value[list(rows)].rename(rows).rename("Expected cost or saving ($)")
     return table(shown, within=2 * value.absolute_gap)
 
 
@@ -192,15 +201,21 @@ def on_new_days(trials: Mapping[str, pd.DataFrame], end: str = "held_upper") -> 
     rows = {}
     for name, days in trials.items():
         mean, tail = days[end].mean(), cvar(days[end], days.probability, 0.95)
-        rows[name] = {"Mean ($)": mean, "Worst 5 % ($)": tail, "Ratio": tail / mean}
+        rows[name] = {"Mean ($)": mean, "Worst 5 % ($)": tail, _RATIO: tail / mean}
     return pd.DataFrame(rows).T.rename_axis("On new days")
 
 
 def new_days_table(trials: Mapping[str, pd.DataFrame]) -> Prose:
     upper = on_new_days(trials)
     bracket = (upper - on_new_days(trials, "held_lower")).abs() + roundoff(upper)
-    bracket["Ratio"] = 2 * bracket.sum(axis=1) / upper["Mean ($)"]
-    return table(upper, {"Ratio": ".2f"}, within=bracket)
+    bracket[_RATIO] = 2 * bracket.sum(axis=1) / upper["Mean ($)"]
+    return table(upper, {_RATIO: ".2f"}, within=bracket)
+
+
+def rises(costs: pd.Series, rise: pd.Series) -> Prose:
+    cost, share = "Stochastic cost ($)", "Rise under the cap"
+    shown = pd.DataFrame({cost: costs, share: rise}).rename_axis("Inputs")
+    return table(shown, {share: ".1%"}, within={cost: 1.5, share: 3e-4})
 
 
 def pairings(paper: Claims) -> pd.DataFrame:
@@ -208,13 +223,13 @@ def pairings(paper: Claims) -> pd.DataFrame:
     by_rank = json.loads((DATA / f"{NAME}-recovered" / "paired-by-rank.json").read_bytes())
     fits = {"As drawn": paper.calibrations, "By rank": by_rank}
     claims = {
-        "premium": "Rise in expected cost",
-        "costs-2": "All eight robust costs",
-        "dearest-falls": "Fall in the highest cost",
-        "dear-fall": "Three highest costs fall",
-        "more-heat-pump": "More heat pump",
-        "less-boiler": "Less boiler",
-        "more-units": "More units",
+        "premium": "The expected cost rises by 3.48 %",
+        "costs-2": "The eight robust costs are Table II's",
+        "dearest-falls": "The highest cost falls by 7 %",
+        "dear-fall": "The three highest costs all fall",
+        "more-heat-pump": "The heat pump gives more heat",
+        "less-boiler": "The boiler gives less heat",
+        "more-units": "More units run",
     }
     counts = {
         pairing: {
@@ -223,7 +238,7 @@ def pairings(paper: Claims) -> pd.DataFrame:
         }
         for pairing, its in fits.items()
     }
-    return pd.DataFrame(counts).rename_axis("Fits that agree, of five")
+    return pd.DataFrame(counts).rename_axis("Under the cap")
 
 
 def sums(paper: Claims) -> pd.DataFrame:
@@ -240,7 +255,7 @@ def sums(paper: Claims) -> pd.DataFrame:
 
 
 def bounds(printed: Mapping[str, Sequence[Any]], benders: Result, gap: float) -> Prose:
-    runs = {f"Printed, from {start}": rounds for start, rounds in printed.items()}
+    runs = {f"The paper's, from {start}": rounds for start, rounds in printed.items()}
     runs["Benders"] = benders.details["bounds"]
     ends = pd.DataFrame({name: rounds[-1] for name, rounds in runs.items()}).T
     ends.columns = pd.Index(["Lower bound ($)", "Upper bound ($)"])

@@ -59,10 +59,13 @@ def sweep_findings(results: Mapping[Any, Result], sources: pd.DataFrame) -> Find
     }
 
 
-def model_findings(results: Mapping[Any, Result], sources: pd.DataFrame) -> Findings:
-    """`results` run from the stochastic schedule to the paper's robust one."""
+def model_findings(results: Mapping[Any, Result], sources: pd.DataFrame, held: float) -> Findings:
+    """`results` run from the stochastic schedule to the paper's robust one.
+
+    `held` is the last one's cost with the first one's commitment.
+    """
     stochastic, *_, robust = results.values()
-    matters = study.worth_of_commitment(stochastic, robust) > LEAST_WORTH * robust.objective
+    matters = held > (1 + LEAST_WORTH) * robust.objective
     found = table_findings(stochastic, robust) | sweep_findings(results, sources)
     return found | {"commitment-changes": matters}
 
@@ -71,7 +74,8 @@ def all_findings(case: Case) -> Findings:
     stochastic = solve(case, gap=EXACT_GAP)
     jobs = {ratio: study.capped(ratio) for ratio in study.ratios_down_to_case_2(stochastic, 4)}
     sweep = {0.0: stochastic} | solve_many(jobs, case=case, gap=EXACT_GAP)
-    return model_findings(sweep, study.procurement(sweep, EXACT_GAP))
+    held = study.cost_with_commitment_of(stochastic, sweep[study.capped()["ratio"]])
+    return model_findings(sweep, study.procurement(sweep, EXACT_GAP), held)
 
 
 def straight_line(reported: Reported) -> np.ndarray:

@@ -57,14 +57,13 @@ def with_commitment_of(plan: Result, case: Case) -> Hub:
     return hub
 
 
-def worth_of_commitment(stochastic: Result, robust: Result) -> float:
-    """How much more the robust schedule would cost with the stochastic one's units on and off."""
+def cost_with_commitment_of(stochastic: Result, robust: Result) -> float:
+    """What the robust schedule would cost with the stochastic one's units on and off."""
     hub = with_commitment_of(stochastic, robust.case)
     try:
-        held = solve(hub, robust.method, **robust.options, gap=EXACT_GAP)
+        return solve(hub, robust.method, **robust.options, gap=EXACT_GAP).objective
     except InfeasibleError:
         return np.inf
-    return held.objective - robust.objective
 
 
 def without_waste(results: Mapping[Any, Result], gap: float) -> dict[Any, Result]:
