@@ -1,5 +1,6 @@
 """Could the capped readings fit anything? Give their fits false tables, and other limits."""
 
+import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from hubrepro import solve
 from hubrepro.book.claims import Claims
 from hubrepro.book.controls import falsified
+from hubrepro.case.loading import DATA
 from hubrepro.papers.calibration import Calibration, Reported, fit, plain
 from hubrepro.papers.hybrid_hub import NAME, capped
 from hubrepro.papers.hybrid_hub.calibration import supplied
@@ -53,6 +55,16 @@ def _trial(reported: Reported, limit: float = capped.LIMIT) -> dict[str, Any]:
     )
 
 
+def daily_budget() -> dict[str, Any]:
+    """The limit with the printed budget, from the shipped fit, on the mean scenario."""
+    paper = Claims(NAME)
+    shipped = json.loads((DATA / f"{NAME}-capped" / "recoveries.json").read_bytes())[0]
+    values = capped.refit_with_daily_budget(paper.usable | paper, shipped["values"])
+    case = on_average(capped.build(paper.usable | paper, 0, values))
+    ours = capped.daily_table(case, values["deviation"])
+    return plain({"reported": {key: paper[key] for key in ours}, "ours": ours, "values": values})
+
+
 def wind_rival(calibration: Calibration) -> dict[str, Any]:
     """Another fit to the wind hub's case I, and what it gives on the mean scenario."""
     paper = Claims("wind-hub")
@@ -75,7 +87,8 @@ CONTROLS: dict[str, dict[tuple[str, int], Callable[[], dict[str, Any]]]] = {
             ("other limit", other_limit, LIMITS),
         )
         for number in numbers
-    },
+    }
+    | {("daily budget", capped.LIMIT): daily_budget},
     "wind-hub": {
         **{("other limit", kw): partial(wind_rival, wind.with_limit(kw)) for kw in WIND_LIMITS},
         ("other heat ratio", wind.RATING): partial(wind_rival, wind.UNLIMITED),

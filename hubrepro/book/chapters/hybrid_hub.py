@@ -24,7 +24,7 @@ _TABLE_5 = {key: f"{'I' * int(key[-1])}: {study.ROWS[key[:-2]]}" for key in capp
 
 
 def capped_record(name: str) -> list[dict[str, Any]]:
-    """What `make recover` recorded of the capped reading: its "recoveries" or its "controls"."""
+    """What `make calibrate` recorded of the capped reading: its "recoveries" or its "controls"."""
     return json.loads((DATA / f"{NAME}-capped" / f"{name}.json").read_bytes())
 
 
@@ -55,7 +55,7 @@ def scenarios(case: Case, draws: Scenarios, reported: Sequence[float]) -> None:
     top.fill_between(hours, *band, color="#777777", alpha=0.18, lw=0, label="90 % of the draws")
     kept = top.plot(hours, case.scenarios.columns["wind"].T, c=SERIES[0], lw=0.7)
     kept[0].set_label("our ten scenarios")
-    top.set_ylabel("Wind / rating")
+    top.set_ylabel("Wind (share of rating)")
     step_axis(top, case)
     ranks = range(1, len(reported) + 1)
     bottom.bar(ranks, sorted(case.scenarios.probabilities, reverse=True), color=SERIES[0])
@@ -93,7 +93,7 @@ def readings(paper: Claims, ours: Findings, fit: Mapping[str, Any], within: Find
         (_READINGS[1], fit["findings"], {}, capped.TARGETS, fit["values"]),
     ):
         columns[title] = _column(found, tolerances, targets) | {
-            "**Table 5: within 5 %**": f"{_met(paper, found)} of {len(capped.TARGETS)}",
+            "**Table 5 matched within 5 %**": f"{_met(paper, found)} of {len(capped.TARGETS)}",
             "**Free parameters**": str(len(free)),
         }
     return table(pd.DataFrame(columns))
@@ -124,15 +124,16 @@ def errors(paper: Claims, *found: Findings) -> None:
 def controls(paper: Claims, fits: Sequence[Mapping[str, Any]]) -> Prose:
     """How many of the ten numbers the capped fit meets, on the true table and on others."""
     kinds = {
-        "false paper": "False tables",
-        "balanced false paper": "False tables whose electricity balances",
+        "false paper": "Six false tables",
+        "balanced false paper": "Six false tables, with equal demand in both cases",
+        "daily budget": "Table 5, with the printed budget",
     }
     met = {"Table 5, five fits": [_met(paper, fit["findings"]) for fit in fits]}
-    for trial in sorted(capped_record("controls"), key=lambda trial: trial["kind"] in kinds):
-        label = kinds.get(trial["kind"], f"Table 5, limit {trial['number']:,} kW")
+    for trial in sorted(capped_record("controls"), key=lambda trial: "false" in trial["kind"]):
+        label = kinds.get(trial["kind"], f"Table 5, cap of {trial['number']:,} kW")
         met.setdefault(label, []).append(_met(paper, trial["ours"], trial["reported"]))
     rows = {label: ", ".join(map(str, counts)) for label, counts in met.items()}
-    return table(pd.Series(rows, name="Numbers met, of 10").rename_axis("Fitted to"))
+    return table(pd.Series(rows, name="Numbers matched, of 10").rename_axis("Fitted to"))
 
 
 def units(*results: Result) -> None:
@@ -142,7 +143,13 @@ def units(*results: Result) -> None:
     for axes, (name, title, hours) in zip(found, shown, strict=True):
         for label, result, style in zip(_READINGS, results, ("o-", "s-"), strict=True):
             axes.plot(hourly(result, "units", "output", name), style, ms=3, label=label)
-        axes.axvspan(*hours, color="#777777", alpha=0.18, lw=0, label="falls in the paper")
+        axes.axvspan(
+            *hours,
+            color="#777777",
+            alpha=0.18,
+            lw=0,
+            label="the paper's output falls",
+        )
         axes.set_title(title)
     step_axis(found[-1], results[0].case)
     top_legend(found[0])

@@ -110,10 +110,8 @@ def misfit(case: Case, reported: Reported, values: Values) -> Mapping[str, float
 CALIBRATION = Calibration(
     {
         "gas": FreeParameter("Price of gas (share of its base value)", 0.7, 1),
-        "share": FreeParameter(
-            "Electricity's share in the price of the CHP unit's products", 0.3, 0.7
-        ),
-        "worth": FreeParameter("Mean price of those products, over their cost", 0.65, 0.85),
+        "share": FreeParameter("Electricity's share of the value of CHP output", 0.3, 0.7),
+        "worth": FreeParameter("Mean value of CHP output, over its cost", 0.65, 0.85),
         "grid": FreeParameter("Limit on trading electricity (kW)", 400, 1000),
         "heat_market": FreeParameter("Limit on trading heat (kW)", 800, 2400),
         "deviation": FreeParameter("Deviation of the prices (share)", 0.2, 0.7),

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import differential_evolution
+from scipy.optimize import differential_evolution, least_squares
 
 from hubrepro import Case, Scenarios, solve
 from hubrepro.methods.budget import SIDES, protect
-from hubrepro.papers import hybrid_hub
+from hubrepro.papers import hybrid_hub, public
 from hubrepro.papers.alternative_optima import optimal_range
 from hubrepro.papers.calibration import (
     FreeParameter,
@@ -24,11 +24,12 @@ from hubrepro.papers.calibration import (
     Values,
     plain,
     public_shapes,
+    relative_errors,
     uncalibrated,
 )
 from hubrepro.papers.hybrid_hub import GAP, NAME, study
 from hubrepro.papers.hybrid_hub.calibration import FALL, supplied
-from hubrepro.papers.hybrid_hub.findings import all_findings, sweep_findings
+from hubrepro.papers.hybrid_hub.findings import all_findings, market_findings, sweep_findings
 from hubrepro.papers.hybrid_hub.linear_hub import LinearHub
 from hubrepro.papers.measuring import Findings
 from hubrepro.papers.nearest_profile import falling, nearest
@@ -66,6 +67,8 @@ PEAK_WIDTH = 1.5
 LEAST_BOILER_HEAT = 200
 # The search makes this many rounds, of so many generations.
 ROUNDS, GENERATIONS = 6, 20
+# With the printed budget, two adverse hours must add a fifth to the cost. That takes a large one.
+DAILY_DEVIATION = FREE["deviation"]._replace(low=1, high=4)
 Factors = Mapping[str, np.ndarray]
 
 
@@ -193,6 +196,34 @@ def search(reported: Reported, start: int, limit: float = LIMIT) -> dict[str, fl
         correction = missed - on_mean(point)
         best.append((np.linalg.norm(missed), point.tolist()))
     return dict(zip(FREE, min(best)[1], strict=True))
+
+
+def daily_table(case: Case, deviation: float, gap: float = GAP) -> Findings:
+    """The targets and the stochastic cost, with Γ counted over the day as in (41) and (42)."""
+    method = study.hybrid(public.study(NAME)["robust"]["table_5_budget"], deviation)
+    hubs = study.without_heat_market(case), case
+    found = market_findings(*(solve(hub, **method, gap=gap) for hub in hubs))
+    return {key: found[key] for key in TARGETS} | {"stochastic": solve(case, gap=gap).objective}
+
+
+def refit_with_daily_budget(reported: Reported, values: Values) -> dict[str, float]:
+    """Would the limit alone do? Each trial takes three MILPs, so we only refine `values`."""
+    ranges = FREE | {"deviation": DAILY_DEVIATION}
+    low, high = np.transpose([(free.low, free.high) for free in ranges.values()])
+    begin = {**values, "deviation": (DAILY_DEVIATION.low + DAILY_DEVIATION.high) / 2}
+
+    def at(place: np.ndarray) -> dict[str, float]:
+        """A place runs from 1 to 2, since SciPy's differences are relative to it."""
+        found = low + (place - 1) * (high - low)
+        return {name: float(f"{x:.4g}") for name, x in zip(ranges, found, strict=True)}
+
+    def missed(place: np.ndarray) -> list[float]:
+        trial = at(place)
+        ours = daily_table(on_average(build(reported, 0, trial)), trial["deviation"], gap=1e-3)
+        return list(relative_errors(ours, reported, *ours).values())
+
+    place = 1 + (np.array([begin[name] for name in ranges]) - low) / (high - low)
+    return at(least_squares(missed, place, bounds=(1, 2), diff_step=0.04, max_nfev=8).x)
 
 
 def findings(case: Case, values: Values) -> Findings:

@@ -108,10 +108,10 @@ def corrections(case: Case, deviation: float, gap: float) -> dict[str, float]:
     misplaced = {"grid": {"sell_price": both}, "heat_market": {"sell_price": 0}}
     per_cubic_metre = {"gas_price": case.series.gas_price / 10}
     edited = {
-        "Corrected": case,
+        "None (our model)": case,
         "(4) leaves out the trades": case.edit(markets=free),
-        "(6) divides by a heating value, say 10": case.with_series(per_cubic_metre),
-        "(10), if given an on/off variable": case.edit(units={"chp": {"must_run": False}}),
+        "(6) divides the gas price by a heating value, say 10": case.with_series(per_cubic_metre),
+        "(10), if the CHP unit may be off": case.edit(units={"chp": {"must_run": False}}),
         "(25) pays the heat price on electricity": case.edit(markets=misplaced),
     }
     costs = compare(edited, **hybrid(budget, deviation), gap=gap).objective.to_dict()
