@@ -64,7 +64,7 @@ def test_the_limit_is_the_only_printed_parameter_that_changes(name, units):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", READINGS)
 def test_the_recorded_numbers_give_the_shipped_case(name):
-    """If this fails, run `make recover ONLY=NAME-capped`."""
+    """If this fails, run `make calibrate ONLY=NAME-capped`."""
     case = READINGS[name].build(seen_by_the_fit(name), 0, recorded(name)[0]["values"])
     for file, text in recover.files_of(case, "capped").items():
         path = DATA / f"{name}-capped" / file
@@ -126,7 +126,6 @@ def test_the_bounds_on_the_wind_hubs_numbers():
     base = 100 / 0.955
     reported = {"hope-2": 100, "target-2": base + 10, "alpha-2": 0.2, "beta-2": 0.3}
     assert wind_findings.largest_beta(reported) == pytest.approx(0.2 * 4.712 / 10, rel=1e-3)
-    assert wind_findings.net_purchase_value({"target-1": 103, "alpha-1": 0.1}) == pytest.approx(30)
 
 
 def test_a_readers_profile_keeps_the_limit():

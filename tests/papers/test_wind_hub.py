@@ -10,7 +10,7 @@ from hubrepro.book.claims import Claims
 from hubrepro.case.loading import DATA
 from hubrepro.papers import wind_hub
 from hubrepro.papers.measuring import EXACT_GAP
-from hubrepro.papers.wind_hub import study
+from hubrepro.papers.wind_hub import findings, study
 from scripts import ROOT, notebooks, scoreboard
 
 
@@ -31,7 +31,7 @@ def test_no_capped_verdict_changes_unnoticed():
 
 @pytest.mark.slow
 def test_the_recorded_capped_week_still_holds_on_day_5():
-    """The chapter checks the printed reading's. If this fails, run `make recover` for the case."""
+    """The chapter checks the printed reading's. If this fails, run `make calibrate`."""
     record = json.loads((DATA / "wind-hub-capped" / "recoveries.json").read_bytes())[0]
     forecast = study.day_case(load_case("wind-hub-capped"), record["values"]["day 5"])
     actual = study.realised(forecast, study.errors_like_the_papers().iloc[4])
@@ -50,3 +50,11 @@ def test_digitised_curves_are_factors_on_the_papers_base_values(tmp_path):
     # The demands are drawn around the curve.
     assert profiles["loads", "power", "demand"].mean() == pytest.approx(0.5 * 1600, rel=0.01)
     assert profiles["loads", "heat", "demand"].mean() == pytest.approx(0.5 * 2950, rel=0.01)
+
+
+def test_case_2s_radii_are_not_contradicted_since_another_reading_allows_them():
+    paper = Claims("wind-hub")
+    as_printed = findings.deductions(paper)["both-optimal-2"]
+    divided = paper | {"beta-2": 1 - 1 / (1 + paper["beta-2"])}
+    assert (as_printed, findings.deductions(divided)["both-optimal-2"]) == (False, True)
+    assert paper.verdict("both-optimal-2", as_printed) == "differs"

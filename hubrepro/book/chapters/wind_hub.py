@@ -11,10 +11,17 @@ import pandas as pd
 from hubrepro import Case, Result
 from hubrepro.book.claims import Claims
 from hubrepro.book.figures import panels, slider, top_legend
-from hubrepro.book.prose import Prose, table
+from hubrepro.book.prose import Prose, number, table
 from hubrepro.case.loading import DATA
-from hubrepro.papers.measuring import energy, gap_tolerance, hourly, net_purchases, roundoff
-from hubrepro.papers.wind_hub import GAP, NAME, capped, findings, study
+from hubrepro.papers.measuring import (
+    Findings,
+    energy,
+    gap_tolerance,
+    hourly,
+    net_purchases,
+    roundoff,
+)
+from hubrepro.papers.wind_hub import GAP, NAME, calibration, capped, findings, study
 from hubrepro.papers.wind_hub.findings import Curves
 from hubrepro.papers.wind_hub.study import OPPORTUNITY, ROBUST, STRATEGIES
 from hubrepro.results.style import REPORTED, SERIES, step_axis
@@ -38,12 +45,16 @@ def _recorded(file: str) -> list[dict[str, Any]]:
     return list(json.loads((DATA / f"{NAME}-capped" / file).read_bytes()))
 
 
+def recorded_capped_findings() -> Findings:
+    return dict(_recorded("recoveries.json")[0]["findings"])
+
+
 def recorded_weeks(paper: Claims) -> dict[str, pd.DataFrame]:
-    """Table V, and each reading's as `make recover` recorded it. Rows are days, from 0."""
+    """Table V, and each reading's as `make calibrate` recorded it. Rows are days, from 0."""
     sources = {
         "Paper": paper,
         "Printed": paper.calibrations[0]["findings"],
-        "Capped": _recorded("recoveries.json")[0]["findings"],
+        "Capped": recorded_capped_findings(),
     }
     return {
         name: pd.DataFrame({strategy: source[f"days-{strategy}"] for strategy in STRATEGIES})
@@ -51,33 +62,74 @@ def recorded_weeks(paper: Claims) -> dict[str, pd.DataFrame]:
     }
 
 
-def recorded_rivals() -> dict[str, dict[str, float]]:
-    """The findings of the capped fit and of each rival, under a label with its fitted numbers."""
-    shipped = _recorded("recoveries.json")[0]
-    first = shipped | {"kind": "other limit", "number": capped.LIMIT, "ours": shipped["findings"]}
-    fitted = {
-        "other limit": "exponents {power:.1f} and {heat:.1f}",
-        "other heat ratio": "heat ratio {heat_ratio:.1f}, gas at {gas:.2f} $/kWh",
-        "cheap power": "cheap power, demand × {peak:.1f}, exponent {heat:.1f}",
+def recorded_rivals() -> dict[str, Findings]:
+    """The findings of the capped fit and of each rival, under a label that says how it differs."""
+    labels = {
+        "other limit": "",
+        "other heat ratio": ", with heat ratio {heat_ratio:.1f} and gas at {gas:.2f} $/kWh",
+        "cheap power": ", with prices at 30 % and power demand × {peak:.1f}",
     }
-    return {
-        f"{fit['number']:,} kW; {fitted[fit['kind']].format_map(fit['values'])}": fit["ours"]
-        for fit in [first, *_recorded("controls.json")]
+    return {f"{capped.LIMIT} kW (the capped reading)": recorded_capped_findings()} | {
+        f"{fit['number']:,} kW{labels[fit['kind']].format_map(fit['values'])}": fit["ours"]
+        for fit in _recorded("controls.json")
     }
 
 
-def rivals(found: Mapping[str, Mapping[str, float]]) -> Prose:
+def rivals(found: Mapping[str, Findings]) -> Prose:
     columns = {"Case I": "1", "Case II": "2", "Case II, more heat": "2-both"}
     rows = {
         label: {
-            title: f"{its[f'target-{key}']:,.0f}; {its[f'alpha-{key}']:.3f}"
+            title: f"${its[f'target-{key}']:,.0f}, α\xa0=\xa0{its[f'alpha-{key}']:.3f}"
             if f"target-{key}" in its
             else "–"
             for title, key in columns.items()
         }
         for label, its in found.items()
     }
-    return table(pd.DataFrame(rows).T.rename_axis("CHP limit; fitted numbers"))
+    return table(pd.DataFrame(rows).T.rename_axis("Limit on each CHP unit"))
+
+
+def same_points(found: Findings, curves: Curves) -> bool:
+    """Whether the curves pass through the quoted points of these findings, to three digits."""
+    pairs = [
+        pair
+        for point, (cost, radius) in QUOTED.items()
+        for pair in (
+            (found[cost], curves[point].details["target"]),
+            (found[radius], curves[point].radius),
+        )
+    ]
+    return all(abs(one / other - 1) < 3e-3 for one, other in pairs)
+
+
+def readings(paper: Claims, printed: Findings, limited: Findings, within: Findings) -> Prose:
+    """The quoted points under both readings, and by a rule that needs no model."""
+    labels = {}
+    for (name, method, d), (cost, radius) in QUOTED.items():
+        labels[cost] = (
+            f"Case {name}, d = {d}: {'upper' if method == ROBUST else 'lower'} target ($)"
+        )
+        labels[radius] = f"Case {name}: {'α' if method == ROBUST else 'β'}"
+
+    def cell(key: str, value: float, tolerance: float | None = None) -> str:
+        spec = ".3f" if paper.rows[key].measure == "radius" else ",.0f"
+        text = number(value, spec, within=tolerance)
+        return text if paper.rows[key].agrees(value) else f"**{text}**"
+
+    columns = {"Paper": {label: cell(key, paper[key]) for key, label in labels.items()}}
+    for title, found, tolerances, free in (
+        ("Printed", printed, within, calibration.CALIBRATION.free),
+        ("Capped", limited, {}, capped.FREE),
+    ):
+        columns[title] = {
+            label: cell(key, found[key], tolerances.get(key))
+            + (r"\*" if key in capped.TARGETS else "")
+            for key, label in labels.items()
+        } | {"Free parameters": str(len(free))}
+    columns["Baseline"] = {
+        labels[key]: cell(key, value) for key, (_, value) in findings.baselines(paper).items()
+    }
+    return table(pd.DataFrame(columns))
 
 
 def tolerances(case: Case, curves: Curves) -> dict[str, float]:
@@ -114,13 +166,13 @@ def energies(results: Mapping[str, Result]) -> Prose:
     rows = {
         label: {
             "Cost ($)": result.objective,
-            "Bought": energy(result, "markets", "buy", "grid"),
-            "Sold": energy(result, "markets", "sell", "grid"),
-            "CHP output": energy(result, "units", "output", "chp"),
+            "Bought (kWh)": energy(result, "markets", "buy", "grid"),
+            "Sold (kWh)": energy(result, "markets", "sell", "grid"),
+            "CHP (kWh)": energy(result, "units", "output", "chp"),
         }
         for label, result in results.items()
     }
-    frame = pd.DataFrame(rows).T.rename_axis("Energy in kWh")
+    frame = pd.DataFrame(rows).T
     return table(frame, within=roundoff(frame.max().max()))
 
 
@@ -160,23 +212,13 @@ def margin_slider(base: Result, curves: Curves) -> None:
     slider("Margin d", lines, shifts, labels=("Expected power (kW)", "Price shift"), start=0.03)
 
 
-def hours_moved(curves: Curves, margin: float) -> int:
-    """In how many hours of case I the two strategies' CHP outputs differ by over 1 %."""
-    one, other = (
-        hourly(curves["I", method, margin], "units", "output", "chp")
-        for method in (ROBUST, OPPORTUNITY)
-    )
-    return int(((one - other).abs() > 0.01 * np.maximum(one, other)).sum())
-
-
 def beta_bound(paper: Claims) -> Prose:
-    _, most, needed = findings.base_cost_bounds(paper)
     rows = {
-        "β": [f"{paper['beta-2']}", f"at most {findings.largest_beta(paper):.3f}"],
-        "Base cost ($)": [f"at most {most:,.0f}", f"or at least {needed:,.0f}"],
+        "Base cost, if the upper target is 4 % above it ($)": f"{paper['target-2'] / 1.04:,.0f}",
+        "Base cost, if the lower target is 4 % below it ($)": f"{paper['hope-2'] / 0.96:,.0f}",
+        "Largest β that one hub could have": f"{findings.largest_beta(paper):.3f}",
     }
-    frame = pd.DataFrame(rows, ["The text gives", "Concavity needs"]).T
-    return table(frame.rename_axis("Case II"))
+    return table(pd.Series(rows, name="Case II"))
 
 
 def week_prices(case: Case, errors: pd.DataFrame) -> None:

@@ -118,14 +118,6 @@ def largest_beta(reported: Reported) -> float:
     return reported["alpha-2"] * (base - reported["hope-2"]) / (reported["target-2"] - base)
 
 
-def net_purchase_value(reported: Reported) -> float:
-    """Case I's cost per unit of radius, in $: purchases less sales, at the forecast prices.
-
-    The risk-averse schedule's net purchases are worth at most this, and the base one's at least.
-    """
-    return reported["target-1"] * (1 - 1 / 1.03) / reported["alpha-1"]
-
-
 def baselines(reported: Reported) -> dict[str, tuple[str, float]]:
     """Case II with no model: case I's cost grows with the load, and its radius with the margin."""
     inputs = public.study(NAME)["case_2"]

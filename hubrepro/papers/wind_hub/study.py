@@ -52,10 +52,13 @@ def corrections(case: Case) -> dict[str, float]:
     free = {name: {"startup_cost": 0, "shutdown_cost": 0} for name in ("boiler1", "boiler2")}
     edited = {
         "(7): a CHP unit can't be off": case.edit(units=never_off),
-        "(3): boilers start for nothing": case.edit(units=free),
+        "(3): starting a boiler costs nothing": case.edit(units=free),
     }
     reversed_cost = as_printed.with_reversed_storage(case, GAP).optimise().value
-    return {"(35), (36): charging is a source": reversed_cost, **compare(edited, gap=GAP).objective}
+    return {
+        "(35), (36): charging a storage adds to the supply": reversed_cost,
+        **compare(edited, gap=GAP).objective,
+    }
 
 
 def _errors() -> pd.DataFrame:
