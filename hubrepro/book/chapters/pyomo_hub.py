@@ -40,7 +40,7 @@ def two_days(calm: Any, windy: Any) -> None:
     _stack(left, _power(calm), "If the day is calm")
     _stack(right, _power(windy), "If the day is windy")
     left.set_ylabel("Power (MW)")
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in (right, left):
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
