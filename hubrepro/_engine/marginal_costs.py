@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from hubrepro._engine.highs import WarmSolver
 from hubrepro._engine.lazy_binaries import FLOWING, Modes
 from hubrepro._engine.matrix import Compiled
 from hubrepro._engine.variable_fixing import fixed
+from hubrepro._engine.warm_solver import WarmSolver
 from hubrepro.case.base_values import BaseValues
 from hubrepro.errors import SolverError
 from hubrepro.model.builder import ModelBuilder

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hubrepro._engine.highs import WarmSolver
 from hubrepro._engine.matrix import Compiled, Program
+from hubrepro._engine.warm_solver import WarmSolver
 from hubrepro.case.base_values import BaseValues
 from hubrepro.errors import InputError
 from hubrepro.model.assembly import second_stage

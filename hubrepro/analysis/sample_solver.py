@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hubrepro._engine.highs import WarmSolver
 from hubrepro._engine.matrix import Compiled
 from hubrepro._engine.variable_fixing import leeway
+from hubrepro._engine.warm_solver import WarmSolver
 from hubrepro.case.base_values import base_values
 from hubrepro.case.case import Case
 from hubrepro.case.fields import DRIVERS

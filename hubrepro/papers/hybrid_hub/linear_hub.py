@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from hubrepro import Case
-from hubrepro._engine.highs import WarmSolver
 from hubrepro._engine.matrix import Compiled
+from hubrepro._engine.warm_solver import WarmSolver
 from hubrepro.case.base_values import base_values
 from hubrepro.session import SolveSession
 
