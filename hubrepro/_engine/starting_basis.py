@@ -99,8 +99,8 @@ def _joint_basis(
     deadline: float,
 ) -> highspy.HighsBasis:
     """Solve the batches in turn, each with all other columns held at their `values` so far."""
-    row_status = np.full(len(rows), highspy.HighsBasisStatus.kBasic, dtype=object)
-    column_status = np.full(len(columns), highspy.HighsBasisStatus.kNonbasic, dtype=object)
+    row_status = np.full(len(rows), int(highspy.HighsBasisStatus.kBasic))
+    column_status = np.full(len(columns), int(highspy.HighsBasisStatus.kNonbasic))
     basis = highspy.HighsBasis()
     for batch in np.unique(columns[columns != _NONE]):
         its_rows, its_columns = np.flatnonzero(rows == batch), np.flatnonzero(columns == batch)
@@ -110,8 +110,11 @@ def _joint_basis(
         solver.start_from(basis)
         if _solves(solver, deadline):
             basis, values[its_columns] = solver.highs.getBasis(), solver.values()
-            row_status[its_rows], column_status[its_columns] = basis.row_status, basis.col_status
-    basis.row_status, basis.col_status = row_status.tolist(), column_status.tolist()
+            row_status[its_rows] = [status.value for status in basis.row_status]
+            column_status[its_columns] = [status.value for status in basis.col_status]
+    # HiGHS gives a new object for each status, and millions of those would fill the memory.
+    statuses = np.array([highspy.HighsBasisStatus(value) for value in range(5)], dtype=object)
+    basis.row_status, basis.col_status = list(statuses[row_status]), list(statuses[column_status])
     return basis
 
 

@@ -117,6 +117,8 @@ class WarmSolver:
                 spent = 0 if self.is_branched else self.highs.getRunTime()
                 self.set_options(time_limit=spent + self.time_limit)
             has_failed = despite_callbacks(self.highs.run) == highspy.HighsStatus.kError
+            if self.highs.getModelStatus() == STATUS.kMemoryLimit:
+                raise SolverError("highs ran out of memory; use fewer steps or scenarios")
             status = STATUS.kSolveError if has_failed else self.highs.getModelStatus()
             if status in ENDINGS or self.is_branched:
                 break

@@ -93,6 +93,14 @@ def test_a_scenario_that_no_plan_can_serve(many):
         solve(with_last_demand(many, 100), solver="highs")
 
 
+def test_a_lack_of_memory_is_named(many, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda _: highspy.HighsStatus.kError)
+    status = highspy.HighsModelStatus.kMemoryLimit
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: status)
+    with pytest.raises(SolverError, match="ran out of memory"):
+        solve(many, solver="highs")
+
+
 def test_the_time_limit_covers_the_start(many):
     with pytest.raises(SolverError, match="time limit"):
         solve(many, solver="highs", time_limit=1e-4)
