@@ -199,7 +199,9 @@ def _separator(text: str, commas_part: bool) -> str:
     """The first that splits most lines; a comma comes last, since numbers and dates hold commas."""
     lines = [line for line in text[:200_000].split("\n")[:500] if line.strip()]
     bare = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines]
-    for separator in "\t;|,":
+    # ENTSO-E's areas, such as BZN|FI, have a bar in every row but the header.
+    is_in_names = bare and "|" not in bare[0] and bare[0].count(",") == bare[-1].count(",") > 1
+    for separator in "\t;," if is_in_names else "\t;|,":
         if sum(separator in line.strip(separator) for line in bare) > len(bare) / 2:
             return (
                 "" if separator == "," and not commas_part and _is_one_column(bare) else separator

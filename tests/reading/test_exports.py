@@ -280,6 +280,11 @@ def test_where_picks_one_series(read, where):
     assert read(LONG, where=where).x.tolist() == [10, 11, 12]
 
 
+def test_a_bar_in_an_area_s_name_is_no_separator(read):
+    assert read("a,Area,x\n1,BZN|FI,5\n2,BZN|FI,6\n3,BZN|FI,7\n").x.tolist() == [5, 6, 7]
+    assert read("Prices, hourly\na|x\n1|5,5\n2|6,5\n3|7,5\n").x.tolist() == [5.5, 6.5, 7.5]
+
+
 def test_rows_may_lack_their_last_cells(read):
     assert read("a,x,note\n1,5\n2,6,high\n3,7\n").x.tolist() == [5, 6, 7]
     with pytest.warns(UserWarning, match="line 3 has 2 cells.*taken to be missing"):
