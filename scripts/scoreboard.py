@@ -81,8 +81,9 @@ def totals(chapters: Chapters) -> str:
     claims = all_claims(chapters)
     repeated = claims[claims.restates != ""]
     return (
-        f"{Verdicts(claims).tally()} Among them, {len(repeated)} restate another claim, including "
-        f"{Verdicts(repeated).counts().reproduced} that are `reproduced`."
+        f"{Verdicts(claims).tally()} These counts overstate the evidence a little, since "
+        f"{len(repeated)} claims say the same as another one, and "
+        f"{Verdicts(repeated).counts().reproduced} of those are `reproduced`."
     )
 
 
