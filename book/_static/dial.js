@@ -1,5 +1,5 @@
 // Puts a slider and two live plots in the place of each dial's still picture.
-// The data comes from hubrepro/report/figures.py. If Plotly doesn't load, the picture stays.
+// The data comes from hubrepro/book/figures.py. If Plotly doesn't load, the picture stays.
 (() => {
   const library = new URL("plotly.min.js", document.currentScript.src);
 
