@@ -82,7 +82,7 @@ def totals(chapters: Chapters) -> str:
     repeated = claims[claims.restates != ""]
     return (
         f"{Verdicts(claims).tally()} These counts overstate the evidence a little, since "
-        f"{len(repeated)} claims say the same as another one, and "
+        f"{len(repeated)} claims repeat another, and "
         f"{Verdicts(repeated).counts().reproduced} of those are `reproduced`."
     )
 
