@@ -134,8 +134,8 @@ def _feeder_places(tree: nx.DiGraph, root: str) -> dict[str, tuple[float, float]
 
 
 def _mark_devices(axes: Axes, case: Case, places: dict[str, tuple[float, float]]) -> None:
-    # A boiler is connected to a heat node only, so it is drawn beside that node's CHP unit.
-    bus_of = {unit.heat_node: unit.node for unit in case.units.values() if unit.heat_node}
+    # A boiler is connected to no bus, so its heat node's name places it: heat3 is at bus3.
+    bus_of = {bus.replace("bus", "heat"): bus for bus in places}
     drawn: list[str] = []
     labelled: set[str] = set()
     for kind, name, part in case.components():
