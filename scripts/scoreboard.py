@@ -82,8 +82,8 @@ def totals(chapters: Chapters) -> str:
     repeated = claims[claims.restates != ""]
     return (
         f"{Verdicts(claims).tally()} These counts overstate the evidence a little, since "
-        f"{len(repeated)} claims repeat another, and "
-        f"{Verdicts(repeated).counts().reproduced} of those are `reproduced`."
+        f"{len(repeated)} claims repeat other claims, and "
+        f"{Verdicts(repeated).counts().reproduced} of the repeats are `reproduced`."
     )
 
 
