@@ -22,6 +22,13 @@ _GROUNDS = {
     "consistent": "follows from the paper alone",
     "contradicted": "ruled out by the paper itself",
 }
+# A chapter's first table is where a reader first meets these words.
+_MEANINGS = _GROUNDS | {
+    "reproduced": "agrees, and was not fitted",
+    "calibrated": "agrees, but by our fit",
+    "differs": "does not agree",
+    "untestable": "we can't test it",
+}
 
 
 class Conclusion(Table):
@@ -86,7 +93,10 @@ class Verdicts:
         rows = [
             [
                 f"{row.statement}{_small(row.evidence)}",
-                *map(_badge, [row.verdict, row.verdict_capped][: len(readings)]),
+                *(
+                    _badge(verdict) + _small(_MEANINGS.get(verdict, ""))
+                    for verdict in [row.verdict, row.verdict_capped][: len(readings)]
+                ),
                 row.days or "–",
             ]
             for row in self.judged(summary).itertuples()
@@ -100,9 +110,10 @@ class Verdicts:
         return markdown_table(header, map(self._cells, self.rows.itertuples()))
 
     def _cells(self, row: Any) -> list[str]:
-        claim, ours = f"{row.statement} *{row.where}.*", row.ours
+        claim, ours, reported = f"{row.statement} *{row.where}.*", row.ours, row.reported
         if row.verdict == "untestable":
             claim, ours = claim + _small(ours.removeprefix("missing: ")), "–"
+            reported = "–" if reported == "yes" else reported
         claim += _small(row.restates and "This restates another claim.") + _small(row.baseline)
         agreeing = row.recoveries_agreeing and f"{row.recoveries_agreeing}\xa0of\xa05 fits agree"
         note = row.reason or agreeing
@@ -117,9 +128,9 @@ class Verdicts:
         grounds = _GROUNDS.get(row.verdict) or _USES.get(row.use, row.use)
         verdict = _badge(row.verdict) + _small("; ".join(filter(None, [grounds, note])))
         if not self.has_capped_reading:
-            return [claim, row.reported, ours, verdict]
+            return [claim, reported, ours, verdict]
         capped = f"{row.ours_capped or '–'}<br>{_badge(row.verdict_capped)}"
-        return [claim, row.reported, f"{ours}<br>{verdict}", capped]
+        return [claim, reported, f"{ours}<br>{verdict}", capped]
 
     def markdown(self) -> str:
         folded = f"<details><summary>Show every claim</summary>\n\n{self.table()}\n\n</details>"
