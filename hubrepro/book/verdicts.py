@@ -114,7 +114,8 @@ class Verdicts:
         if row.verdict == "untestable":
             claim, ours = claim + _small(ours.removeprefix("missing: ")), "–"
             reported = "–" if reported == "yes" else reported
-        claim += _small(row.restates and "This restates another claim.") + _small(row.baseline)
+        claim += _small(row.restates and "Another claim says this in other terms.")
+        claim += _small(row.baseline)
         agreeing = row.recoveries_agreeing and f"{row.recoveries_agreeing}\xa0of\xa05 fits agree"
         note = row.reason or agreeing
         if row.reason.startswith(TOO_FEW):

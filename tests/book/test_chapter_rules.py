@@ -124,6 +124,15 @@ def assigned(chosen):
 
 
 @each_chapter
+def test_a_visible_cell_needs_no_name_that_only_a_hidden_one_sets(name):
+    visible = [cell for cell in python_cells(name) if not tags(cell) & HIDDEN]
+    hidden = [cell for cell in python_cells(name) if tags(cell) & HIDDEN]
+    symbols = symtable.symtable("\n".join(cell.source for cell in visible), "cells", "exec")
+    unset = {one.get_name() for one in symbols.get_symbols() if not one.is_local()}
+    assert unset & assigned(hidden) == set()
+
+
+@each_chapter
 def test_nothing_about_the_papers_case_depends_on_the_readers_values(name):
     readers = assigned(filter(is_readers, python_cells(name)))
     assert readers
