@@ -7,6 +7,8 @@ import argparse
 import gc
 import json
 import os
+import resource
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -15,14 +17,20 @@ from functools import partial
 from importlib.metadata import version
 from multiprocessing import get_context
 from typing import Any
-from unittest.mock import patch
 
 import highspy
 import numpy as np
 
 import hubrepro
 from benchmarks import pypsa_plant
-from benchmarks.fresh_processes import Figures, hybrid_hub, long_horizon, peak_megabytes, start_up
+from benchmarks.fresh_processes import (
+    Figures,
+    long_horizon,
+    many_scenarios,
+    peak_megabytes,
+    pyomo_model,
+    timing_highs,
+)
 from benchmarks.reading_speed import reading
 from benchmarks.report import RECORD, machine, recorded
 from hubrepro.analysis.sample_solver import SampleSolver
@@ -31,16 +39,17 @@ from hubrepro.papers.microgrid import study
 from hubrepro.writing import write_whole
 
 GAP = 1e-4
+MEMORY_CAP = 8 * 10**9
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The median of several runs, and the last one's answer."""
+    """The median CPU time of several runs, and the last one's answer."""
     seconds = []
     for _ in range(repeats):
         gc.collect()
-        started = time.perf_counter()
+        started = time.process_time()
         answer = work()
-        seconds.append(time.perf_counter() - started)
+        seconds.append(time.process_time() - started)
     return float(np.median(seconds)), answer
 
 
@@ -53,19 +62,11 @@ def one_day() -> Figures:
 
 
 def fifty_days() -> Figures:
-    """Days with no negative price, since PyPSA's store may charge and discharge at once."""
+    """Days with no negative price, since PyPSA's storage may charge and discharge at once."""
     lowest = public.year().price.resample("D").min()
     plant = pypsa_plant.linear_plant()
     cases = {day: plant.with_series(htes.series(day)) for day in lowest.index[lowest > 0][::6][:50]}
-    in_solver, run = [], highspy.Highs.run
-
-    def watched(highs: Any) -> Any:
-        started = time.perf_counter()
-        status = run(highs)
-        in_solver.append(time.perf_counter() - started)
-        return status
-
-    with ThreadPoolExecutor(1) as core, patch.object(highspy.Highs, "run", watched):
+    with ThreadPoolExecutor(1) as core, timing_highs() as in_solver:
         ours, found = timed(lambda: hubrepro.solve_many(cases, gap=GAP, executor=core))
     net = pypsa_plant.network(plant)
     theirs, expected = timed(
@@ -149,7 +150,7 @@ def peak_of_samples(count: int) -> float:
 
 def sample_memory() -> Figures:
     """Each in a new process."""
-    with ProcessPoolExecutor(2, get_context("forkserver"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
         return dict(zip(("2500", "25000"), pool.map(peak_of_samples, (2500, 25_000)), strict=True))
 
 
@@ -171,7 +172,7 @@ def decomposition() -> list[Figures]:
 MEASUREMENTS: dict[str, Callable[[], Any]] = {
     measure.__name__: measure
     for measure in (
-        *(long_horizon, hybrid_hub, start_up, reading, one_day, fifty_days),
+        *(many_scenarios, long_horizon, pyomo_model, reading, one_day, fifty_days),
         *(held_samples, scaling, sample_memory, decomposition),
     )
 }
@@ -185,12 +186,15 @@ def main() -> None:
     if unknown := [name for name in names if name not in MEASUREMENTS]:
         parser.error(f"no measurement is called {unknown[0]}; choose from {known}")
     os.environ["HUBREPRO_SOLVER"] = "highs"
+    if sys.platform == "linux":  # The processes that this one starts inherit both limits.
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_CAP, MEMORY_CAP))
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     # HiGHS fixes its number of threads for the whole process on first use.
     first = highspy.Highs()
     first.silent()
     first.setOptionValue("threads", 1)
     first.run()
-    record = recorded() | {
+    record = {name: its for name, its in recorded().items() if name in MEASUREMENTS} | {
         "machine": machine(),
         "versions": {name: version(name) for name in ("highspy", "pyomo", "pypsa")},
     }

@@ -75,7 +75,8 @@ def filled(page: str, text: str, chapters: scoreboard.Chapters) -> str:
         case "book/intro":
             return scoreboard.fill(text, chapters, "_static/scoreboard.png", "../notebooks")
         case "book/speed":
-            return text.replace("<!-- figures -->", speed_tables())
+            tables = speed_tables()
+            return re.sub(r"<!-- (\w+) -->", lambda marker: tables[marker[1]], text)
         case "book/api":
             return text.replace("<!-- reference -->", api_reference.page())
         case "book/install" if repository():
