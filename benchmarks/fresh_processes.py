@@ -24,7 +24,7 @@ Figures = dict[str, float]
 
 
 def many_scenarios() -> dict[str, dict[str, Figures]]:
-    found = {}
+    largest, found = _measured(_ours, scenarios=10_000), {}
     for count in (100, 1000):
         for name, risk in (("expected", False), ("mean-cvar", True)):
             hub = {"scenarios": count, "risk": risk}
@@ -34,7 +34,7 @@ def many_scenarios() -> dict[str, dict[str, Figures]]:
                 "pypsa_ipm": _measured(_pypsa, **hub, algorithm="ipm"),
             }
             _check_optima(*sides.values())
-    return found | {"10000 expected": {"ours": _measured(_ours, scenarios=10_000)}}
+    return found | {"10000 expected": {"ours": largest}}
 
 
 def long_horizon() -> dict[str, Figures]:

@@ -39,7 +39,7 @@ from hubrepro.papers.microgrid import study
 from hubrepro.writing import write_whole
 
 GAP = 1e-4
-MEMORY_CAP = 8 * 10**9
+MEMORY_CAP = 8 * 2**30
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
