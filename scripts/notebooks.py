@@ -21,7 +21,7 @@ from scripts import ROOT, cache
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 # These start first, so that the cores finish together.
 _LONGEST_FIRST = [
-    *("mulvey-hub", "hybrid-hub", "wind-hub", "htes", "microgrid"),
+    *("mulvey-hub", "microgrid", "wind-hub", "htes", "hybrid-hub"),
     *("extend", "tutorial", "which-method", "other-days", "pyomo"),
 ]
 # Every notebook's first code cell. A notebook that is downloaded from the site has the address.
