@@ -45,8 +45,8 @@ def _scenarios(found: dict[str, Any]) -> str:
     sides = {"ours": "Ours", "pypsa": "PyPSA, simplex", "pypsa_ipm": "PyPSA, interior point"}
     cells = {
         f"{int(count):,}, {_OBJECTIVES[objective]}": {
-            sides[side]: f"{its['seconds']:,.1f} s ({its['solver']:,.1f}), "
-            f"{its['megabytes'] / 1e3:.1f} GB"
+            sides[side]: f"{its['seconds']:,.1f}\xa0s ({its['solver']:,.1f})<br>"
+            f"{its['megabytes'] / 1e3:.1f}\xa0GB"
             for side, its in runs.items()
         }
         for key, runs in found.items()
@@ -70,7 +70,7 @@ def _ratios(other: str, rows: Iterator[Row]) -> str:
 
 
 def _rounded(value: float, unit: str) -> str:
-    return f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"
+    return f"{value:,.0f}\xa0{unit}" if value >= 100 else f"{value:.3g}\xa0{unit}"
 
 
 def _time_and_memory(work: str, ours: Any, theirs: Any, *goals: float) -> Iterator[Row]:
