@@ -1,7 +1,6 @@
 """An exported model is read by each solver's own reader, and has the same optimum there."""
 
 import re
-import subprocess
 
 import highspy
 import pyomo.environ as pyo
@@ -24,8 +23,7 @@ def optimum_of(path, solver):
     answer = path.with_suffix(".txt")
     form = "--lp" if path.suffix == ".lp" else "--freemps"
     words = [path, "solve", "solution", answer] if solver == "cbc" else [form, path, "-o", answer]
-    program = open_solver(solver).executable
-    log = subprocess.run([program, *words], capture_output=True, text=True, check=True).stdout
+    log = open_solver(solver)._call(words)
     assert "###" not in log, log  # How CBC says that it has dropped the names.
     found = re.search(r"(?:Optimal - objective value|OPTIMAL\n.* =) (\S+)", answer.read_text())
     return float(found[1])
