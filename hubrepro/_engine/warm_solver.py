@@ -43,6 +43,8 @@ class WarmSolver:
         self.set_options(mip_rel_gap=float(gap or 0), mip_abs_gap=1e-9)
         if self.is_branched and program.is_integer.sum() <= _FEW_INTEGERS:
             self.set_options(**{f"mip_heuristic_run_{name}": False for name in _HEURISTICS})
+            # From the poorer first solution, a restart in HiGHS 1.16 can cut the optimum off.
+            self.set_options(mip_allow_restart=False)
         if self.is_branched or program.matrix.nnz > _QUICK:
             # Python sees a signal only while HiGHS calls back into it.
             self.highs.HandleKeyboardInterrupt = True
