@@ -135,11 +135,8 @@ class Cbc(_Program):
         return [*options, *steps.split()]
 
     def _call(self, arguments: list[object], folder: str | None = None) -> str:
-        log = super()._call(arguments, folder)
-        if "Pre-processing says infeasible" not in log:
-            return log
-        # Its preprocessing says that of some feasible models. Without it, CBC crashes on some
-        # infeasible ones, and then the first verdict has to be written again.
+        # In CBC 2.10.3, preprocessing gives some models a wrong optimum, or calls them infeasible.
+        # Without it, CBC crashes on some that really are.
         try:
             return super()._call(["-preprocess", "off", *arguments], folder)
         except subprocess.CalledProcessError:

@@ -7,9 +7,9 @@ from importlib import metadata
 import numpy as np
 import pytest
 from hubs import example, grid, hub, random_hub
-from tiny_hubs import direct, tiny_hub
+from tiny_hubs import Dice, direct, in_units, tiny_hub
 
-from hubrepro import Hub, InfeasibleError, InputError, SolverError, UnboundedError, solve
+from hubrepro import Hub, InfeasibleError, InputError, Scenarios, SolverError, UnboundedError, solve
 
 
 @pytest.mark.slow
@@ -166,3 +166,17 @@ def test_the_tighter_of_two_limits_that_nearly_meet_is_kept(solver):
 def test_a_hub_that_cbcs_preprocessing_calls_infeasible():
     case = tiny_hub(89)
     assert solve(case, solver="cbc", gap=1e-6).objective == pytest.approx(direct(case))
+
+
+def test_a_hub_whose_optimum_a_restart_of_highs_cuts_off():
+    """The second unit should make 0.5 in step 2, for 8.5, where buying that costs 9."""
+    case = tiny_hub(162, 1e6, 1)
+    draws = Scenarios(in_units(Dice(162, 3).columns(3, case.steps), 1e6, 1))
+    found = solve(case.with_scenarios(draws.only("s1")), solver="highs", gap=1e-6)
+    assert found.objective == pytest.approx(-21.5)
+
+
+@pytest.mark.needs("cbc")
+def test_a_master_problem_whose_optimum_cbcs_preprocessing_cuts_off():
+    found = solve(tiny_hub(95, 1e4, 1e6), solver="cbc", gap=1e-6, decompose=True)
+    assert found.objective / 1e6 == pytest.approx(direct(tiny_hub(95)))
