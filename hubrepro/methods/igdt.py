@@ -135,6 +135,8 @@ class Problem:
                 for scale in scales.values():
                     scale.set_value(1)
             radius = float(np.clip(block.radius.value, least, 1))
+            if not self.is_robust and radius > 1 - 1e-6:
+                radius = 1.0  # What is left of a demand is rounding, and no base for the audit.
             session.hub.update(self.info_gap.at(radius))
             # Only the radius was optimised; `_report` gives the cost and the gap.
             return radius, session.result(Optimum(0, 0))

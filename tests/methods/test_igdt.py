@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pyscipopt
 import pytest
 from hubs import grid, hub, random_hub
+from tiny_hubs import tiny_hub
 
 from hubrepro import Hub, InputError, solve
 
@@ -204,3 +205,9 @@ def test_a_store_of_no_power(solver):
     )
     result = solve(case, "igdt-robust", uncertain="d", margin=0.2, solver=solver)
     assert result.radius == pytest.approx(0.2, abs=1e-4)
+
+
+def test_an_opportunity_that_takes_the_whole_demand_away():
+    """The solver leaves a billionth of the demand, which once set the audit's tolerance."""
+    question = {"uncertain": ["load", "wind"], "margin": 1, "gap": 1e-6}
+    assert solve(tiny_hub(185), "igdt-opportunity", **question).radius == pytest.approx(1)
