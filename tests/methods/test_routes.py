@@ -285,11 +285,14 @@ def test_other_units_change_no_price_and_no_sample(seed):
     prices = node_prices(same).to_numpy() * power / money
     assert prices == approx(node_prices(plan).to_numpy(), abs=1e-4)
     runs = (case, plan, draws), (other, same, in_units(draws, power, money))
-    costs = [
-        monte_carlo(its, held, Scenarios(columns), exact=3, gap=GAP)[["held_upper", "upper"]]
-        for its, held, columns in runs
-    ]
-    assert costs[1].to_numpy() / money == approx(costs[0].to_numpy(), rel=1e-5, abs=2e-4)
+    plain, scaled = (
+        monte_carlo(its, held, Scenarios(columns), exact=3, gap=GAP) for its, held, columns in runs
+    )
+    assert scaled.exact.to_numpy() / money == approx(plain.exact.to_numpy(), rel=1e-5, abs=2e-4)
+    # A bracket's ends depend on which of two equal relaxations is found, but it holds the cost.
+    for row, name in zip(scaled.itertuples(), (samples := Scenarios(draws)).names, strict=True):
+        true = direct(case.with_scenarios(samples.only(name)), with_plan(plan))
+        assert row.held_lower / money - 1e-3 <= true <= row.held_upper / money + 1e-3
 
 
 def test_a_node_price_is_the_cost_of_a_little_more(seed):
