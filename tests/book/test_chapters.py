@@ -73,8 +73,8 @@ def test_prices_one_per_cent_higher_fail_with_both_values_and_the_tolerance(tmp_
 @pytest.mark.slow
 def test_a_changed_word_fails_and_so_does_a_changed_verdict(tmp_path):
     phrases = "robust = ", "all_findings(", "show.units(", "named = ", "ours, idling"
-    notebook = excerpt(tmp_path, "htes", *phrases, "def guaranteed_profit")
+    notebook = excerpt(tmp_path, "htes", *phrases, "baselines = ", "def guaranteed_profit")
     retype(notebook.cells[1], "coal", "gas")
-    retype(notebook.cells[6], ">differs<", ">reproduced<")
+    retype(notebook.cells[7], ">differs<", ">reproduced<")
     found = failures(tmp_path, notebook)
-    assert list(found) == [1, 6], found
+    assert list(found) == [1, 7], found
