@@ -22,8 +22,8 @@ def optimum_of(path, solver):
         return highs.getObjectiveValue()
     answer = path.with_suffix(".txt")
     form = "--lp" if path.suffix == ".lp" else "--freemps"
-    words = [path, "solve", "solution", answer] if solver == "cbc" else [form, path, "-o", answer]
-    log = open_solver(solver)._call(words)
+    words = {"cbc": ["import", path, "solve", "solution"], "glpk": [form, path, "-o"]}[solver]
+    log = open_solver(solver)._call([*words, answer])
     assert "###" not in log, log  # How CBC says that it has dropped the names.
     found = re.search(r"(?:Optimal - objective value|OPTIMAL\n.* =) (\S+)", answer.read_text())
     return float(found[1])
