@@ -68,7 +68,7 @@ def compare(paper: str, solver: str) -> Comparison:
     costs = cost_differences(expected.optima, found.optima, gap)
     within = costs.difference <= costs.allowed
     row |= {
-        "Run": f"{found.seconds:.0f} s, {found.seconds / expected.seconds:.1f} times HiGHS's",
+        "Run": "Finished",
         "Same verdict": f"{(before == after).sum()} of {len(before)}",
         "Cost within its gap": f"{within.sum()} of {len(within)}",
         "Largest difference": number(costs.difference.max(), ".4%"),
