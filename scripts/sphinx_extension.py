@@ -61,6 +61,15 @@ def link_terms(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = _GLOSSARY_LINK.sub(lambda m: f"{{term}}`{m[1]} <{m[2] or m[1]}>`", source[0])
 
 
+def define_terms_on_hover(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """A reader need not leave the page to look a term up."""
+    glossary = app.env.get_doctree("book/glossary").findall(nodes.definition_list_item)
+    meanings = {item[0]["ids"][0]: item[-1].astext() for item in glossary}
+    for link in tree.findall(nodes.reference):
+        if meaning := meanings.get(link.get("refuri", "").partition("#")[2]):
+            link["reftitle"] = meaning
+
+
 def keep_per_cent_signs(app: Sphinx, tree: nodes.document) -> None:
     """A line must not break between a number and its sign."""
     for text in list(tree.findall(nodes.Text)):
@@ -107,6 +116,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", describe_release, priority=100)
     app.connect("source-read", link_terms)
     app.connect("doctree-read", keep_per_cent_signs)
+    app.connect("doctree-resolved", define_terms_on_hover)
     app.connect("html-page-context", adjust_page, priority=900)
     # After the other extensions have copied their files.
     app.connect("build-finished", finish_site, priority=990)

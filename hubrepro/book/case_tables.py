@@ -14,23 +14,26 @@ from hubrepro.papers.calibration import calibration_of
 from hubrepro.results.style import SERIES, step_axis
 
 
-def fitted(paper: Claims) -> Prose:
-    """The numbers that were fitted: the chapter's, and their range over the five calibrations."""
+def fitted(paper: Claims, others: str = "") -> Prose:
+    """The numbers that were fitted: the chapter's, and their range over the five calibrations.
+
+    Those that were solved for, with no range to search, share one row. `others` is its label.
+    """
     found = pd.DataFrame([record["values"] for record in paper.calibrations])
     free = calibration_of(paper.paper).free
 
-    def span(low: float, high: float) -> str:
-        return " to ".join(number(float(f"{end:.3g}"), ",g") for end in (low, high))
+    def span(*values: float) -> str:
+        ends = sorted({float(f"{end:.3g}") for end in (min(values), max(values))})
+        return " to ".join(number(end, ",g") for end in ends)
 
     rows = {
-        free[name].what if name in free else name.capitalize(): {
-            "Allowed": span(free[name].low, free[name].high) if name in free else "–",
-            "Fitted": number(float(f"{values[0]:.3g}"), ",g"),
-            "Five fits": span(values.min(), values.max()),
-        }
-        for name, values in found.items()
+        one.what: [span(one.low, one.high), span(found[name][0]), span(*found[name])]
+        for name, one in free.items()
     }
-    return table(pd.DataFrame(rows).T.rename_axis("Free parameter"))
+    if (rest := found.drop(columns=list(free)).to_numpy()).size:
+        rows[others] = ["–", span(*rest[0]), span(*rest.flat)]
+    shown = pd.DataFrame(rows, ["Allowed", "This chapter", "All five fits"]).T
+    return table(shown.rename_axis("Free parameter"))
 
 
 def draw_profiles(

@@ -13,7 +13,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from hubrepro.book import long_run
 from hubrepro.book.prose import Prose, number, spans
 from hubrepro.book.tolerance import mark
-from hubrepro.book.verdicts import TOO_FEW, Summary, Verdicts, markdown_table
+from hubrepro.book.verdicts import DOES_NOT_HOLD, TOO_FEW, Summary, Verdicts, markdown_table
 from hubrepro.case.fields import Name, Table
 from hubrepro.case.loading import DATA, read_toml
 from hubrepro.case.schema import explain
@@ -81,7 +81,7 @@ class Claim(Table):
             return "our model gives no value"
         if self.measure in _RELATIVE:
             return f"off by more than {self.tolerance}"
-        return "it does not hold here" if self.measure == "finding" else "it must match exactly"
+        return DOES_NOT_HOLD if self.measure == "finding" else "it must match exactly"
 
     @property
     def tolerance(self) -> str:
@@ -202,7 +202,7 @@ class Claims(dict[str, Any]):
     def beside(self, findings: Mapping[str, Any], keys: Iterable[str], **options: Any) -> Prose:
         """Some rows of that table."""
         rows = [self.row(key, findings[key], **options) for key in keys]
-        return Prose(Verdicts(pd.DataFrame(rows)).table())
+        return Prose(Verdicts(pd.DataFrame(rows)).table(with_other_days=True))
 
     def against(self, findings: Mapping[str, Any], within: Mapping[str, Any] = {}) -> Prose:
         """A reader's own findings beside the paper's. They get no verdict, only a yes or a no."""
@@ -255,9 +255,9 @@ class Claims(dict[str, Any]):
         baseline = ""
         if key in baselines:
             rule, value = baselines[key]
-            outcome = "agrees too" if claim.agrees(value) else "does not agree"
+            outcome = "also agrees with" if claim.agrees(value) else "differs from"
             gives = claim.text(value, places, within.get(key))
-            baseline = f"Baseline, by {rule}: {gives}, which {outcome}."
+            baseline = f"Baseline, by {rule}: {gives}, which {outcome} the paper."
         return {
             "paper": self.paper,
             "id": key,

@@ -14,19 +14,16 @@ from hubrepro.case.fields import Name, Table
 VERDICTS = ("reproduced", "calibrated", "consistent", "differs", "contradicted", "untestable")
 # A conclusion takes the first of these that any of its claims has.
 _WEAKEST_FIRST = ("contradicted", "differs", "untestable", "calibrated", "consistent", "reproduced")
-_USES = {"used": "used in the calibration", "decided": "implied by the calibration"}
 # How the reason begins when the chapter's fit agrees, but too few others do.
 TOO_FEW = "only"
-# These verdicts rest on no fit.
-_GROUNDS = {
-    "consistent": "follows from the paper alone",
-    "contradicted": "ruled out by the paper itself",
-}
+DOES_NOT_HOLD = "it does not hold here"
 # A chapter's first table is where a reader first meets these words.
-_MEANINGS = _GROUNDS | {
+_MEANINGS = {
     "reproduced": "agrees, and was not fitted",
-    "calibrated": "agrees, but by our fit",
+    "calibrated": "agrees, but was fitted",
+    "consistent": "follows from the paper alone",
     "differs": "does not agree",
+    "contradicted": "ruled out by the paper itself",
     "untestable": "we can't test it",
 }
 
@@ -90,31 +87,33 @@ class Verdicts:
     def conclusions(self, summary: Summary) -> Prose:
         """What a chapter shows under "What we found"."""
         readings = ["Printed reading", "Capped reading"] if self.has_capped_reading else ["Verdict"]
+        unexplained = dict(_MEANINGS)
         rows = [
             [
                 f"{row.statement}{_small(row.evidence)}",
                 *(
-                    _badge(verdict) + _small(_MEANINGS.get(verdict, ""))
+                    _badge(verdict) + _small(unexplained.pop(verdict, ""))
                     for verdict in [row.verdict, row.verdict_capped][: len(readings)]
                 ),
                 row.days or "–",
             ]
             for row in self.judged(summary).itertuples()
         ]
-        header = ["The paper concludes", *readings, "Other days on which it holds"]
+        header = ["The paper concludes", *readings, "Other days of a year on which it holds"]
         return Prose(f"{summary.outcome}\n\n{markdown_table(header, rows)}")
 
-    def table(self) -> str:
+    def table(self, with_other_days: bool = False) -> str:
         readings = ["Printed reading", "Capped reading"] if self.has_capped_reading else []
         header = ["Claim", "Paper", *(readings or ["Ours", "Verdict"])]
-        return markdown_table(header, map(self._cells, self.rows.itertuples()))
+        return markdown_table(
+            header, (self._cells(row, with_other_days) for row in self.rows.itertuples())
+        )
 
-    def _cells(self, row: Any) -> list[str]:
+    def _cells(self, row: Any, with_other_days: bool) -> list[str]:
         claim, ours, reported = f"{row.statement} *{row.where}.*", row.ours, row.reported
         if row.verdict == "untestable":
             claim, ours = claim + _small(ours.removeprefix("missing: ")), "–"
             reported = "–" if reported == "yes" else reported
-        claim += _small(row.restates and "Another claim says this in other terms.")
         claim += _small(row.baseline)
         agreeing = row.recoveries_agreeing and f"{row.recoveries_agreeing}\xa0of\xa05 fits agree"
         note = row.reason or agreeing
@@ -123,11 +122,15 @@ class Verdicts:
             ours, note = f"{ours}, but only {agreeing}", ""
         elif (row.verdict, row.recoveries_agreeing) == ("calibrated", "5"):
             note = ""  # Fits that were made to agree are no news.
+        elif row.reason == DOES_NOT_HOLD:
+            note = ""  # Our "no" says as much.
         if row.lowest != row.highest:
             ours += _small(f"five fits: {row.lowest} to {row.highest}")
-        ours += _small(row.days_held and f"holds on {_days(row)} other days")
-        grounds = _GROUNDS.get(row.verdict) or _USES.get(row.use, row.use)
-        verdict = _badge(row.verdict) + _small("; ".join(filter(None, [grounds, note])))
+        if with_other_days and row.days_held:
+            ours += _small(f"holds on {_days(row)} other days")
+        if (row.verdict, row.use) == ("calibrated", "decided"):
+            note = "; ".join(filter(None, ["implied by the calibration", note]))
+        verdict = _badge(row.verdict) + _small(note)
         if not self.has_capped_reading:
             return [claim, reported, ours, verdict]
         capped = f"{row.ours_capped or '–'}<br>{_badge(row.verdict_capped)}"

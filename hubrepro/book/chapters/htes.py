@@ -66,7 +66,7 @@ def profits(objectives: Mapping[str, pd.Series]) -> None:
     for (deviation, objective), style in zip(objectives.items(), ("o-", "s-"), strict=True):
         top.plot(-objective / 1e3, style, ms=3, label=f"deviation {deviation}")
         bottom.plot(100 * (1 - objective / objective[0]), style, ms=3)
-    top.set_ylabel("Profit ($1,000)")
+    top.set_ylabel("Guaranteed\nprofit ($1,000)")
     bottom.set(xlabel=_BUDGET, ylabel="Loss of profit (%)")
     top_legend(top)
 
@@ -99,7 +99,7 @@ def _storage_totals(results: ByBudget, quantity: str) -> dict[float, float]:
 def storage_totals(results: ByBudget, idle_in_paper: Sequence[int]) -> None:
     (axes,) = panels(height=2.3)
     for quantity, label, style in (("charge", "charged", "o-"), ("discharge", "sold", "s-")):
-        axes.plot(pd.Series(_storage_totals(results, quantity)), style, label=f"ours, {label}")
+        axes.plot(pd.Series(_storage_totals(results, quantity)), style, label=label)
     ends = min(idle_in_paper) - 0.5, max(idle_in_paper) + 0.5
     axes.axvspan(*ends, color="#777777", alpha=0.18, lw=0, label="idle in the paper")
     axes.set(xlabel=_BUDGET, ylabel="Storage (MWh a day)")

@@ -18,7 +18,7 @@ from hubrepro.papers.measuring import Findings, hourly, net_purchases
 from hubrepro.results.style import REPORTED, SERIES, step_axis, whole_numbers
 
 _READINGS = "Printed reading", "Capped reading"
-_TABLE_5 = {key: f"{'I' * int(key[-1])}: {study.ROWS[key[:-2]]}" for key in capped.TARGETS} | {
+_TABLE_5 = {key: f"Case {'I' * int(key[-1])}: {study.ROWS[key[:-2]]}" for key in capped.TARGETS} | {
     "saving": "Saving (%)"
 }
 
@@ -125,10 +125,10 @@ def controls(paper: Claims, fits: Sequence[Mapping[str, Any]]) -> Prose:
     """How many of the ten numbers the capped fit meets, on the true table and on others."""
     kinds = {
         "false paper": "Six false tables",
-        "balanced false paper": "Six false tables, with equal demand in both cases",
-        "daily budget": "Table 5, with the printed budget",
+        "balanced false paper": "Six more, with the supply kept equal",
+        "daily budget": "Table 5, cap of 800 kW, with the printed budget",
     }
-    met = {"Table 5, five fits": [_met(paper, fit["findings"]) for fit in fits]}
+    met = {"Table 5, cap of 800 kW (five fits)": [_met(paper, fit["findings"]) for fit in fits]}
     for trial in sorted(capped_record("controls"), key=lambda trial: "false" in trial["kind"]):
         label = kinds.get(trial["kind"], f"Table 5, cap of {trial['number']:,} kW")
         met.setdefault(label, []).append(_met(paper, trial["ours"], trial["reported"]))
@@ -177,4 +177,4 @@ def budget_slider(results: Mapping[int, Result]) -> None:
         for budget, result in results.items()
     }
     costs: dict[float, float] = {budget: result.objective for budget, result in results.items()}
-    slider("Budget Γ", trades, costs, labels=("Bought, net (kW)", "Cost ($)"), start=2)
+    slider("Budget Γ", trades, costs, labels=("Net purchase (kW)", "Cost ($)"), start=2)

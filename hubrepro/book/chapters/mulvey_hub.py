@@ -46,7 +46,7 @@ def spread_kept(reduction: Reduction) -> Prose:
         "Standard deviation": moments.std_after / moments.std_before,
     }
     return table(
-        pd.DataFrame(shares).rename_axis("Eight scenarios ÷ 1,000 days"), ".2f", within=0.005
+        pd.DataFrame(shares).rename_axis("The eight, over the thousand"), ".2f", within=0.005
     )
 
 
@@ -110,7 +110,7 @@ def misses(costs: Sequence[float], line: Sequence[float], paper: Claims) -> pd.S
     found = {
         "This chapter's fit": _largest_miss(costs, paper),
         "The worst of five fits": max(fits),
-        "A straight line": _largest_miss(line, paper),
+        "The baseline": _largest_miss(line, paper),
     }
     return pd.Series(found, name="Largest error in a robust cost")
 
@@ -135,14 +135,13 @@ def sweep(results: ByCap, sources: pd.DataFrame, paper: Claims) -> None:
     for axes in (top, *lower):
         axes.axvline(study.capped()["ratio"], color="#777777", ls=":")
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    top.invert_xaxis()
     top.locator_params(axis="x", nbins=5)
-    lower[-1].set_xlabel("Cap γ (more robust to the right)")
+    lower[-1].set_xlabel("Cap γ (more robust to the left)")
 
 
 def commitments(robust: Result, held: float) -> Prose:
-    costs = {"Its own": robust.objective, "The stochastic schedule's": held}
-    shown = pd.Series(costs, name="Expected cost ($)").rename_axis("Robust schedule's commitment")
+    costs = {"Its own commitment": robust.objective, "The stochastic commitment": held}
+    shown = pd.Series(costs, name="Expected cost ($)").rename_axis("The robust schedule, with")
     return table(shown, ",.2f", within=roundoff(held, held))
 
 
@@ -225,7 +224,7 @@ def pairings(paper: Claims) -> pd.DataFrame:
     claims = {
         "premium": "The expected cost rises by 3.48 %",
         "costs-2": "The eight robust costs are Table II's",
-        "dearest-falls": "The highest cost falls by 7 %",
+        "dearest-falls": "Scenario 7, the most expensive, costs 7 % less",
         "dear-fall": "The three highest costs all fall",
         "more-heat-pump": "The heat pump gives more heat",
         "less-boiler": "The boiler gives less heat",

@@ -39,6 +39,7 @@ _TITLES = {
     "stochastic": "Stochastic",
     "deterministic": "Deterministic",
 }
+_SOURCES = {"Paper": "Paper", "Printed": "Printed reading", "Capped": "Capped reading"}
 
 
 def _recorded(file: str) -> list[dict[str, Any]]:
@@ -118,8 +119,8 @@ def readings(paper: Claims, printed: Findings, limited: Findings, within: Findin
 
     columns = {"Paper": {label: cell(key, paper[key]) for key, label in labels.items()}}
     for title, found, tolerances, free in (
-        ("Printed", printed, within, calibration.CALIBRATION.free),
-        ("Capped", limited, {}, capped.FREE),
+        ("Printed reading", printed, within, calibration.CALIBRATION.free),
+        ("Capped reading", limited, {}, capped.FREE),
     ):
         columns[title] = {
             label: cell(key, found[key], tolerances.get(key))
@@ -203,20 +204,26 @@ def margin_slider(base: Result, curves: Curves) -> None:
         d: pd.DataFrame(
             {
                 "CHP output": hourly(plan, "units", "output", "chp"),
-                "bought less sold": net_purchases(plan, "grid"),
+                "net purchase": net_purchases(plan, "grid"),
             }
         )
         for d, plan in plans.items()
     }
     shifts = {d: round(np.sign(d) * (plan.radius or 0), 3) if d else 0 for d, plan in plans.items()}
-    slider("Margin d", lines, shifts, labels=("Expected power (kW)", "Price shift"), start=0.03)
+    slider(
+        "Margin d",
+        lines,
+        shifts,
+        labels=("Expected power (kW)", "Price shift: α or −β"),
+        start=0.03,
+    )
 
 
 def beta_bound(paper: Claims) -> Prose:
     rows = {
         "Base cost, if the upper target is 4 % above it ($)": f"{paper['target-2'] / 1.04:,.0f}",
         "Base cost, if the lower target is 4 % below it ($)": f"{paper['hope-2'] / 0.96:,.0f}",
-        "Largest β that one hub could have": f"{findings.largest_beta(paper):.3f}",
+        "Largest possible β, if that is really 4.5 %": f"{findings.largest_beta(paper):.3f}",
     }
     return table(pd.Series(rows, name="Case II"))
 
@@ -240,7 +247,7 @@ def daily_savings(weeks: Mapping[str, pd.DataFrame]) -> None:
         for name, shift in (("seeking", -0.25), ("averse", 0), ("deterministic", 0.25)):
             saving = week.stochastic - week[name]
             axes.bar(week.index + 1 + shift, saving, 0.25, label=_TITLES[name].lower())
-        axes.set_title(title)
+        axes.set_title(_SOURCES[title])
         axes.set_ylabel("Saving ($)")
     found[-1].set_xlabel("Day")
     top_legend(found[0])
@@ -249,4 +256,5 @@ def daily_savings(weeks: Mapping[str, pd.DataFrame]) -> None:
 def week_totals(weeks: Mapping[str, pd.DataFrame], trusting: float) -> Prose:
     totals = pd.DataFrame({name: week.sum() for name, week in weeks.items()}).rename(_TITLES)
     totals.loc["Trusting the forecast", "Printed"] = trusting
+    totals = totals.rename(columns=_SOURCES)
     return table(totals.rename_axis("The week's cost ($)"), within=roundoff(trusting))

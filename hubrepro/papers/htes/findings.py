@@ -66,4 +66,4 @@ def baselines(case: Case, deviation: float) -> dict[str, tuple[str, Any]]:
     prices = np.sort(case.series.price)[::-1]
     worst = [prices * (1 - deviation * (np.arange(24) < budget)) for budget in range(25)]
     trades = pd.Series([study.round_trip(case) * p.max() > p.min() for p in worst], dtype=float)
-    return {key: ("the price spread alone", value) for key, value in _idling(trades).items()}
+    return {key: ("the rule of thumb on prices", value) for key, value in _idling(trades).items()}

@@ -111,7 +111,9 @@ def corrections(case: Case, deviation: float, gap: float) -> dict[str, float]:
         "None (our model)": case,
         "(4) leaves out the trades": case.edit(markets=free),
         "(6) divides the gas price by a heating value, say 10": case.with_series(per_cubic_metre),
-        "(10), if the CHP unit may be off": case.edit(units={"chp": {"must_run": False}}),
+        "(10) corrected, so that the CHP unit may stop": case.edit(
+            units={"chp": {"must_run": False}}
+        ),
         "(25) pays the heat price on electricity": case.edit(markets=misplaced),
     }
     costs = compare(edited, **hybrid(budget, deviation), gap=gap).objective.to_dict()
