@@ -1,8 +1,7 @@
 """Choose among HiGHS, CBC and GLPK."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import metadata
 
 from hubrepro._engine.cbc_glpk import Cbc, Glpk
@@ -21,17 +20,6 @@ def solver_name(name: str | None) -> str:
     if name not in SOLVERS:
         raise InputError(f"{place}: unknown solver '{name}'; {suggest(name, SOLVERS)}")
     return name
-
-
-@contextmanager
-def default_solver(name: str) -> Iterator[None]:
-    """Make a solver the default for a while, in a worker that may have started under another."""
-    before = os.environ.get("HUBREPRO_SOLVER", "")
-    os.environ["HUBREPRO_SOLVER"] = name
-    try:
-        yield
-    finally:
-        os.environ["HUBREPRO_SOLVER"] = before
 
 
 def open_solver(name: str) -> Solver:

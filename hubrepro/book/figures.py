@@ -14,6 +14,9 @@ from matplotlib.colors import to_hex, to_rgb
 
 from hubrepro.results.style import SERIES, whole_numbers
 
+# How every figure marks a value that a paper reports.
+REPORTED: dict[str, Any] = {"marker": "*", "s": 130, "color": "black", "zorder": 5}
+
 
 def panels(count: int = 1, across: int = 2, height: float = 2.8, **options: Any) -> list[Any]:
     across = min(across, count)

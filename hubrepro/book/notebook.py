@@ -8,10 +8,10 @@ import matplotlib.pyplot as plt
 from IPython.display import display
 
 from hubrepro.book.diagrams import draw_feeder, draw_hub
-from hubrepro.book.figures import panels, slider, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, top_legend
 from hubrepro.book.prose import Prose, by_path, expect, money, number, percent, spans, table
 from hubrepro.papers.measuring import gap_tolerance
-from hubrepro.results.style import COLOURS, REPORTED, SERIES, STYLE, step_axis, whole_numbers
+from hubrepro.results.style import COLOURS, SERIES, STYLE, step_axis, whole_numbers
 
 # A notebook's backend resets some settings when it starts, so it has to start first.
 plt.switch_backend(plt.get_backend())

@@ -22,6 +22,7 @@ from hubrepro.reading.zones import zone_named
 
 # What a column that counts the steps may be named; of several, the first counts.
 STEP_NAMES = "step|time|timestamp|hour|hr|hour ending|he|period|stunde|hora|heure"
+_WITH_UNIT = re.compile(r"[-+−]?[\d.,' ]*\d ?(%|°\w|m/s|[kMG]?Wh?|EUR|USD|ct|[$€£])(/.*)?", re.I)
 
 
 @dataclass(frozen=True)
@@ -91,9 +92,18 @@ def whole(
     series = ordered(sheet, numeric_columns(sheet, ()), timezone, written_in, stamps, dayfirst)
     # Raises any fault, but for one in a column of hours, which may have marks such as "2*".
     numeric_columns(sheet, set(filter(sheet.is_numeric, sheet.cells)) - set(series.time_columns))
+    for name in (name for name in sheet.cells if name not in series.table):
+        cells = {cell for cell in sheet.sample(name) if not numbers.is_missing(cell)}
+        # One value throughout, such as "110 kV", is a label.
+        if len(cells) > 1 and all(map(_WITH_UNIT.fullmatch, cells)):
+            series.doubts.append(
+                f"column '{name}' was left out, since cells such as '{min(cells)}' hold a unit "
+                "too; move the unit to the header"
+            )
     if series.table.columns.empty:
         raise InputError(
             f"{sheet.path}: no column holds numbers; the columns are {', '.join(sheet.cells)}"
+            + "".join(f"\n{doubt}" for doubt in series.doubts)
         )
     return series
 

@@ -44,7 +44,6 @@ SERIES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#33
 _SPARE_COLOURS = np.vstack([mpl.colormaps[name](range(20)) for name in ("tab20", "tab20b")])
 _MOST_APART = 20
 _LEGEND_ROWS, _LEGEND_COLUMNS = 12, 2
-REPORTED: dict[str, Any] = {"marker": "*", "s": 130, "color": "black", "zorder": 5}
 
 # Installed fonts to fall back on, for names in scripts that Matplotlib's own font lacks.
 _WIDE_NAMES = "Noto Sans (CJK|Devanagari|Thai)|YaHei|Yu Gothic|Malgun|Hiragino|Arial Unicode"

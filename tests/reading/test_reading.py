@@ -194,6 +194,15 @@ def test_refusals(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("unit", [" kW", "MWh", " %", " °C", " EUR/MWh", " ct/kWh"])
+def test_a_column_with_a_unit_in_its_cells_is_never_dropped_in_silence(read, unit):
+    with pytest.warns(UserWarning, match=f"column 'load' was left out.*'12{unit}'") as caught:
+        table = read(f"load,price,size\n12{unit},30,5 MW\n-,31,5 MW\n13{unit},32,5 MW\n")
+    assert (list(table), len(caught)) == (["price"], 1)
+    with pytest.raises(InputError, match="move the unit to the header"):
+        read(f"time,load\n2024-01-01 00:00,12{unit}\n2024-01-01 01:00,13{unit}\n")
+
+
 def test_plain_numbers_that_json_would_refuse(read):
     assert read("a,x\n1,.5\n2,07\n3,+2\n4,3.\n").x.tolist() == [0.5, 7, 2, 3]
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from hubrepro import Case, Result
-from hubrepro.book.figures import panels, slider, tint, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, tint, top_legend
 from hubrepro.book.prose import Prose, spans, table
 from hubrepro.papers.htes import calibration, study
 from hubrepro.papers.measuring import Findings, energy, hourly
-from hubrepro.results.style import COLOURS, REPORTED, SERIES, step_axis, whole_numbers
+from hubrepro.results.style import COLOURS, SERIES, step_axis, whole_numbers
 
 ByBudget = Mapping[int, Result]
 _BUDGET = "Budget of uncertainty Γ (hours)"

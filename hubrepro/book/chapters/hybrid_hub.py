@@ -10,12 +10,12 @@ import pandas as pd
 from hubrepro import Case, Result, Scenarios
 from hubrepro.book.claims import Claims
 from hubrepro.book.controls import agreement
-from hubrepro.book.figures import panels, slider, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, top_legend
 from hubrepro.book.prose import Prose, number, table
 from hubrepro.case.loading import DATA
 from hubrepro.papers.hybrid_hub import NAME, capped, study
 from hubrepro.papers.measuring import Findings, hourly, net_purchases
-from hubrepro.results.style import REPORTED, SERIES, step_axis, whole_numbers
+from hubrepro.results.style import SERIES, step_axis, whole_numbers
 
 _READINGS = "Printed reading", "Capped reading"
 _TABLE_5 = {key: f"Case {'I' * int(key[-1])}: {study.ROWS[key[:-2]]}" for key in capped.TARGETS} | {

@@ -10,13 +10,13 @@ from matplotlib.patches import Rectangle
 from hubrepro import Case, Result
 from hubrepro.book import case_tables
 from hubrepro.book.claims import Claims
-from hubrepro.book.figures import panels, slider, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, top_legend
 from hubrepro.book.prose import Prose, table
 from hubrepro.papers.calibration import uncalibrated
 from hubrepro.papers.measuring import Findings, hourly, net_purchases
 from hubrepro.papers.microgrid import NAME, findings
 from hubrepro.papers.microgrid.calibration import fuel_costs
-from hubrepro.results.style import COLOURS, REPORTED, SERIES, step_axis
+from hubrepro.results.style import COLOURS, SERIES, step_axis
 
 _TARGET, _RADIUS = "Cost target ($1,000)", "Radius ξ"
 _TABLE_1 = {"boiler-heat": "Boiler heat", "chp-heat": "CHP heat", "chp-power": "CHP electricity"}

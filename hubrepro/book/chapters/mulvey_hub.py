@@ -10,13 +10,13 @@ import pandas as pd
 from hubrepro import Case, Result
 from hubrepro.book.claims import Claims
 from hubrepro.book.diagrams import draw_hub
-from hubrepro.book.figures import panels, slider, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, top_legend
 from hubrepro.book.prose import Prose, by_path, number, table
 from hubrepro.case.loading import DATA
 from hubrepro.methods.risk_measures import cvar
 from hubrepro.papers.measuring import hourly, roundoff
 from hubrepro.papers.mulvey_hub import NAME, study
-from hubrepro.results.style import COLOURS, REPORTED, SERIES, step_axis
+from hubrepro.results.style import COLOURS, SERIES, step_axis
 from hubrepro.scenarios import Reduction
 
 ByCap = Mapping[float, Result]
@@ -46,7 +46,7 @@ def spread_kept(reduction: Reduction) -> Prose:
         "Standard deviation": moments.std_after / moments.std_before,
     }
     return table(
-        pd.DataFrame(shares).rename_axis("The eight, over the thousand"), ".2f", within=0.005
+        pd.DataFrame(shares).rename_axis("Eight scenarios ÷ all draws"), ".2f", within=0.005
     )
 
 

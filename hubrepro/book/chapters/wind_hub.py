@@ -10,7 +10,7 @@ import pandas as pd
 
 from hubrepro import Case, Result
 from hubrepro.book.claims import Claims
-from hubrepro.book.figures import panels, slider, top_legend
+from hubrepro.book.figures import REPORTED, panels, slider, top_legend
 from hubrepro.book.prose import Prose, number, table
 from hubrepro.case.loading import DATA
 from hubrepro.papers.measuring import (
@@ -24,7 +24,7 @@ from hubrepro.papers.measuring import (
 from hubrepro.papers.wind_hub import GAP, NAME, calibration, capped, findings, study
 from hubrepro.papers.wind_hub.findings import Curves
 from hubrepro.papers.wind_hub.study import OPPORTUNITY, ROBUST, STRATEGIES
-from hubrepro.results.style import REPORTED, SERIES, step_axis
+from hubrepro.results.style import SERIES, step_axis
 
 # The points of the curves that the text quotes, with the claims on their cost and radius.
 QUOTED = {
@@ -223,7 +223,7 @@ def beta_bound(paper: Claims) -> Prose:
     rows = {
         "Base cost, if the upper target is 4 % above it ($)": f"{paper['target-2'] / 1.04:,.0f}",
         "Base cost, if the lower target is 4 % below it ($)": f"{paper['hope-2'] / 0.96:,.0f}",
-        "Largest possible β, if that is really 4.5 %": f"{findings.largest_beta(paper):.3f}",
+        "Largest possible β": f"{findings.largest_beta(paper):.3f}",
     }
     return table(pd.Series(rows, name="Case II"))
 

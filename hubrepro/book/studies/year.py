@@ -1,7 +1,9 @@
 """Run the papers' studies across the public year."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import pandas as pd
 from hubrepro import HubError, InfeasibleError
 from hubrepro._engine.checkpoint import keep, recall
 from hubrepro._engine.parallel import run_many
-from hubrepro._engine.solvers import default_solver, solver_name
+from hubrepro._engine.solvers import solver_name
 from hubrepro.book.studies.other_days import STUDIES, asked
 
 Record = dict[str, dict[str, Any]]
@@ -18,9 +20,20 @@ Job = tuple[str, pd.Timestamp]
 DATES = pd.date_range("2015-01-01", "2015-12-31")
 
 
+@contextmanager
+def _default_solver(name: str) -> Iterator[None]:
+    """For a while, in a worker that may have started under another."""
+    before = os.environ.get("HUBREPRO_SOLVER", "")
+    os.environ["HUBREPRO_SOLVER"] = name
+    try:
+        yield
+    finally:
+        os.environ["HUBREPRO_SOLVER"] = before
+
+
 def one_day(paper: str, date: pd.Timestamp, solver: str) -> Record:
     try:
-        with default_solver(solver):
+        with _default_solver(solver):
             findings, results = STUDIES[paper](date)
     except InfeasibleError:
         findings, results = {}, {}
