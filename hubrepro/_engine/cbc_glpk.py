@@ -127,6 +127,8 @@ class Cbc(_Program):
     def _arguments(self, gap: float, time_limit: float | None) -> list[object]:
         # Its gap is a share of the bound where that is the larger, as it is for a profit.
         options: list[object] = ["-ratioGap", gap / (1 + gap), "-increment", 1e-9]
+        # The default strategy restarts the search, which in CBC 2.10.3 can cut the optimum off.
+        options += ["-strategy", 0]
         if time_limit:
             options += ["-timeMode", "elapsed", "-seconds", time_limit]
         if seed := solver_seed():  # To CBC, a seed of 0 means the time of day.

@@ -9,7 +9,16 @@ import pytest
 from hubs import example, grid, hub, random_hub
 from tiny_hubs import Dice, direct, in_units, tiny_hub
 
-from hubrepro import Hub, InfeasibleError, InputError, Scenarios, SolverError, UnboundedError, solve
+from hubrepro import (
+    Hub,
+    InfeasibleError,
+    InputError,
+    Scenarios,
+    SolverError,
+    UnboundedError,
+    load_case,
+    solve,
+)
 
 
 @pytest.mark.slow
@@ -174,6 +183,18 @@ def test_a_hub_whose_optimum_a_restart_of_highs_cuts_off():
     draws = Scenarios(in_units(Dice(162, 3).columns(3, case.steps), 1e6, 1))
     found = solve(case.with_scenarios(draws.only("s1")), solver="highs", gap=1e-6)
     assert found.objective == pytest.approx(-21.5)
+
+
+@pytest.mark.needs("cbc")
+def test_a_hub_whose_optimum_a_restart_of_cbc_cuts_off():
+    """CBC 2.10.3 called 3986.43 optimal. HiGHS and GLPK both give the value below."""
+    case = load_case("hybrid-hub-recovered")
+    limits = {"grid": 540, "heat_market": 2383}
+    case = case.edit(markets={name: {"max_buy": x, "max_sell": x} for name, x in limits.items()})
+    case = case.with_scenarios(case.scenarios.mean())
+    adversary = {"uncertain": list(limits), "budget": 2, "deviation": 0.3}
+    found = solve(case, "budget", solver="cbc", gap=1e-6, **adversary)
+    assert found.objective == pytest.approx(3981.6037)
 
 
 @pytest.mark.needs("cbc")
