@@ -80,7 +80,7 @@ class Claim(Table):
         if ours is None:
             return "our model gives no value"
         if self.measure in _RELATIVE:
-            return f"off by more than {self.tolerance}"
+            return f"over {self.tolerance} off"
         return DOES_NOT_HOLD if self.measure == "finding" else "it must match exactly"
 
     @property

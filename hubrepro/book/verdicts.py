@@ -124,12 +124,10 @@ class Verdicts:
             note = ""  # Fits that were made to agree are no news.
         elif row.reason == DOES_NOT_HOLD:
             note = ""  # Our "no" says as much.
-        if row.lowest != row.highest:
+        if row.lowest != row.highest and row.verdict != "calibrated":
             ours += _small(f"five fits: {row.lowest} to {row.highest}")
         if with_other_days and row.days_held:
             ours += _small(f"holds on {_days(row)} other days")
-        if (row.verdict, row.use) == ("calibrated", "decided"):
-            note = "; ".join(filter(None, ["implied by the calibration", note]))
         verdict = _badge(row.verdict) + _small(note)
         if not self.has_capped_reading:
             return [claim, reported, ours, verdict]

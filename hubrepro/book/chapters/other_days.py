@@ -11,7 +11,7 @@ from hubrepro.book import long_run
 from hubrepro.book.claims import Claims
 from hubrepro.book.figures import panels, top_legend
 from hubrepro.book.prose import Prose, table
-from hubrepro.book.studies import failure_conditions, other_days
+from hubrepro.book.studies import failure_conditions
 
 TITLES = {
     "wind-hub": "Wind hub",
@@ -66,11 +66,6 @@ def days_held(counts: pd.DataFrame, findings: Iterable[Finding]) -> Prose:
         if row.undecided:
             cells[text] += f"; {row.undecided}\xa0undecided"
     return table(pd.Series(cells, name="Days on which it holds").rename_axis("Finding"))
-
-
-def left_out(more: Mapping[Finding, str]) -> Prose:
-    reasons = {_statement(key): why for key, why in (other_days.NOT_ASKED | dict(more)).items()}
-    return table(pd.Series(reasons, name="Why it is left out").rename_axis("Finding"))
 
 
 def _statement(finding: Finding) -> str:
