@@ -99,7 +99,7 @@ class Verdicts:
             ]
             for row in self.judged(summary).itertuples()
         ]
-        header = ["The paper concludes", *readings, "Other days of a year on which it holds"]
+        header = ["The paper concludes", *readings, "Days of 2015 on which it holds"]
         return Prose(f"{summary.outcome}\n\n{markdown_table(header, rows)}")
 
     def table(self, with_other_days: bool = False) -> str:

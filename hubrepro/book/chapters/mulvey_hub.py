@@ -139,12 +139,6 @@ def sweep(results: ByCap, sources: pd.DataFrame, paper: Claims) -> None:
     lower[-1].set_xlabel("Cap γ (more robust to the left)")
 
 
-def commitments(robust: Result, held: float) -> Prose:
-    costs = {"Its own commitment": robust.objective, "The stochastic commitment": held}
-    shown = pd.Series(costs, name="Expected cost ($)").rename_axis("The robust schedule, with")
-    return table(shown, ",.2f", within=roundoff(held, held))
-
-
 def cap_slider(results: ByCap, lean: ByCap) -> None:
     markets = {"day-ahead": "day_ahead", "real-time": "real_time"}
     lines = {
