@@ -124,7 +124,7 @@ class Verdicts:
             note = ""  # Fits that were made to agree are no news.
         elif row.reason == DOES_NOT_HOLD:
             note = ""  # Our "no" says as much.
-        if row.lowest != row.highest and row.verdict != "calibrated":
+        if row.lowest != row.highest and row.recoveries_agreeing not in ("0", "5"):
             ours += _small(f"five fits: {row.lowest} to {row.highest}")
         if with_other_days and row.days_held:
             ours += _small(f"holds on {_days(row)} other days")

@@ -47,15 +47,16 @@ def new_case(folder: Path, template: str | None = None) -> list[Path]:
 
 def _add_comments(document: Any) -> None:
     """Each key is explained where it first appears."""
+    explained = set()
     for kind, form in ({"nodes": Node} | KINDS).items():
-        explained = set()
         for table in document.get(kind, {}).values():
             for key in list(table) if isinstance(table, Table) else ():
-                item = table.item(key)
-                if key not in explained and not isinstance(item, Table) and not item.trivia.comment:
-                    item.comment(form.model_fields[key].description)
+                item, meaning = table.item(key), form.model_fields[key].description
+                is_new = (key, meaning) not in explained
+                if is_new and not isinstance(item, Table) and not item.trivia.comment:
+                    item.comment(meaning)
                     item.trivia.comment_ws = "  "
-                explained.add(key)
+                explained.add((key, meaning))
 
 
 def _create(folder: Path, files: dict[str, bytes]) -> list[Path]:

@@ -98,7 +98,10 @@ def test_a_condition_needs_a_large_difference_on_enough_decided_days():
     count = pd.Series(range(90))
     features = pd.DataFrame({"wet": count % 5, "price": count})
     cheap = 1.0 * (count < 45)
-    assert failure_conditions.condition(cheap, features) == "price: 100\xa0to\xa00\xa0%"
+    assert (
+        failure_conditions.condition(cheap, features)
+        == "Cheap days: 100\xa0%; expensive days: 0\xa0%"
+    )
     assert failure_conditions.condition(1.0 * (count % 2), features) == ""
     assert failure_conditions.condition(cheap.where(count % 2 == 0, UNDECIDED), features) == ""
 

@@ -22,6 +22,18 @@ TITLES = {
 }
 # A paper, and the id of one of its claims.
 Finding = tuple[str, str]
+# These claims' own words speak of the paper's week, or need its chapter's notation.
+_FOR_ANY_DAY = {
+    ("wind-hub", "low-sensitivity"): "The robustness radius is at least twice the margin.",
+    ("wind-hub", "strategy-moves-chp"): "The CHP units' output depends on the strategy.",
+    ("wind-hub", "averse-wins"): "The risk-averse schedule is cheapest when prices rise.",
+    ("wind-hub", "seeking-wins"): "The risk-seeking schedule is cheapest when prices fall.",
+    ("wind-hub", "both-beat-stochastic"): "Both IGDT schedules beat the stochastic one.",
+    ("wind-hub", "stochastic-beats-deterministic"): "Stochastic scheduling beats deterministic.",
+    ("microgrid", "edge-importing"): "While importing, the CHP units mostly burn their least gas.",
+    ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly burn their most gas.",
+    ("microgrid", "more-boiler"): "The boilers give more heat with wind and one CHP unit fewer.",
+}
 _record, _claims = cache(long_run.load), cache(Claims)
 
 
@@ -61,7 +73,7 @@ def days_held(counts: pd.DataFrame, findings: Iterable[Finding]) -> Prose:
     cells = {}
     for finding in findings:
         row, feature = counts.loc[finding], condition(finding)
-        text = _statement(finding) + (f" *By {feature}.*" if feature else "")
+        text = _statement(finding) + (f" *{feature}.*" if feature else "")
         cells[text] = f"{row.held}\xa0of\xa0{row.held + row.failed}"
         if row.undecided:
             cells[text] += f"; {row.undecided}\xa0undecided"
@@ -69,4 +81,5 @@ def days_held(counts: pd.DataFrame, findings: Iterable[Finding]) -> Prose:
 
 
 def _statement(finding: Finding) -> str:
-    return f"**{TITLES[finding[0]]}.** {_claims(finding[0]).rows[finding[1]].statement}"
+    paper, key = finding
+    return f"**{TITLES[paper]}.** {_FOR_ANY_DAY.get(finding, _claims(paper).rows[key].statement)}"

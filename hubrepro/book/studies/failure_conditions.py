@@ -10,6 +10,11 @@ from hubrepro.papers import public
 
 # A condition needs this many decided days, and this difference between two thirds of them.
 LEAST_DAYS, LEAST_DIFFERENCE = 60, 0.4
+_THIRDS = {
+    "price": ("Cheap", "expensive"),
+    "price swing": ("Steady", "volatile"),
+    "temperature": ("Cold", "warm"),
+}
 
 
 @cache
@@ -37,4 +42,5 @@ def condition(outcomes: pd.Series, features: pd.DataFrame) -> str:
     low, high = shares[name]
     if abs(high - low) < LEAST_DIFFERENCE:
         return ""
-    return f"{name}: {100 * low:.0f}\xa0to\xa0{100 * high:.0f}\xa0%"
+    lowest, highest = _THIRDS[name]
+    return f"{lowest} days: {100 * low:.0f}\xa0%; {highest} days: {100 * high:.0f}\xa0%"
