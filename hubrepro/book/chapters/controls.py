@@ -9,6 +9,7 @@ import pandas as pd
 from hubrepro.book.figures import panels, top_legend
 
 _PROFILES = {"heat": "Heat demand", "power": "Load", "price": "Price", "wind": "Wind"}
+_UNITS = {"price": "$/MWh", "wind": "share of rating"}
 
 
 def input_errors(trial: dict[str, Any]) -> pd.Series:
@@ -20,11 +21,11 @@ def input_errors(trial: dict[str, Any]) -> pd.Series:
 
 
 def profiles(trial: dict[str, Any]) -> None:
-    rows = panels(len(_PROFILES), across=1, height=1.3, sharex=True)
+    rows = panels(len(_PROFILES), across=1, height=1.4, sharex=True)
     for axes, (key, label) in zip(rows, _PROFILES.items(), strict=True):
         axes.plot(range(1, 25), trial["truth"]["series"][key], "k", lw=1.2, label="True")
         axes.plot(range(1, 25), trial["series"][key], label="Estimated")
-        axes.set(ylabel=label, ylim=(0, None))
+        axes.set(title=f"{label} ({_UNITS.get(key, 'share of peak')})", ylim=(0, None))
     rows[-1].set_xlabel("Hour")
     top_legend(rows[0])
     plt.show()

@@ -30,8 +30,9 @@ _FOR_ANY_DAY = {
     ("wind-hub", "seeking-wins"): "The risk-seeking schedule is cheapest when prices fall.",
     ("wind-hub", "both-beat-stochastic"): "Both IGDT schedules beat the stochastic one.",
     ("wind-hub", "stochastic-beats-deterministic"): "Stochastic scheduling beats deterministic.",
-    ("microgrid", "edge-importing"): "While importing, the CHP units mostly burn their least gas.",
-    ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly burn their most gas.",
+    ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
+    ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
+    ("microgrid", "storage-follows-price"): "The battery buys low and sells high.",
     ("microgrid", "more-boiler"): "The boilers give more heat with wind and one CHP unit fewer.",
 }
 _record, _claims = cache(long_run.load), cache(Claims)
@@ -77,7 +78,7 @@ def days_held(counts: pd.DataFrame, findings: Iterable[Finding]) -> Prose:
         cells[text] = f"{row.held}\xa0of\xa0{row.held + row.failed}"
         if row.undecided:
             cells[text] += f"; {row.undecided}\xa0undecided"
-    return table(pd.Series(cells, name="Days on which it holds").rename_axis("Finding"))
+    return table(pd.Series(cells, name="Days held, of those decided").rename_axis("Finding"))
 
 
 def _statement(finding: Finding) -> str:
