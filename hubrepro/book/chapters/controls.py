@@ -6,10 +6,37 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+from hubrepro.book.claims import Claims
 from hubrepro.book.figures import panels, top_legend
+from hubrepro.book.prose import Prose, table
 
 _PROFILES = {"heat": "Heat demand", "power": "Load", "price": "Price", "wind": "Wind"}
 _UNITS = {"price": "$/MWh", "wind": "share of rating"}
+_HELD_OUT = {
+    "cost-1": "Cost with no wind",
+    "cost-2": "Cost with wind",
+    "shared-target": "Cost at which two IGDT curves cross",
+    "shared-radius": "Radius at which they cross",
+    "wind-immunity": "Extra cost of losing all wind",
+    "load-radius": "Robustness radius for load",
+    "wind-best-saving": "Saving from twice the wind",
+    "load-opportunity": "Fall in load that saves as much",
+    "upper-bound": "Worst-case cost",
+    "lower-bound": "Best-case cost",
+}
+
+
+def held_out(met: pd.DataFrame, paper: Claims) -> Prose:
+    """`met` has a row for each synthetic case, with 1 where a claim agrees."""
+    rows = {
+        _HELD_OUT[key]: {
+            "Cases that agree": f"{met[key].sum():.0f} of {met[key].count()}",
+            "Counts as a test": "yes" if paper.use(key) == "held out" else "no",
+        }
+        for key in met
+        if key in paper.hold_out.held_out
+    }
+    return table(pd.DataFrame(rows).T.rename_axis("Held-out result"))
 
 
 def input_errors(trial: dict[str, Any]) -> pd.Series:

@@ -30,10 +30,11 @@ _FOR_ANY_DAY = {
     ("wind-hub", "seeking-wins"): "The risk-seeking schedule is cheapest when prices fall.",
     ("wind-hub", "both-beat-stochastic"): "Both IGDT schedules beat the stochastic one.",
     ("wind-hub", "stochastic-beats-deterministic"): "Stochastic scheduling beats deterministic.",
+    ("htes", "idle-in-the-middle"): "The storage is idle only at middle budgets of uncertainty Γ.",
     ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
     ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
     ("microgrid", "storage-follows-price"): "The battery buys low and sells high.",
-    ("microgrid", "more-boiler"): "The boilers give more heat with wind and one CHP unit fewer.",
+    ("microgrid", "more-boiler"): "The boilers give more heat if wind replaces one CHP unit.",
 }
 _record, _claims = cache(long_run.load), cache(Claims)
 
