@@ -28,8 +28,13 @@ _FOR_ANY_DAY = {
     ("wind-hub", "strategy-moves-chp"): "The CHP units' output depends on the strategy.",
     ("wind-hub", "averse-wins"): "The risk-averse schedule is cheapest when prices rise.",
     ("wind-hub", "seeking-wins"): "The risk-seeking schedule is cheapest when prices fall.",
-    ("wind-hub", "both-beat-stochastic"): "Both IGDT schedules beat the stochastic one.",
-    ("wind-hub", "stochastic-beats-deterministic"): "Stochastic scheduling beats deterministic.",
+    ("wind-hub", "both-beat-stochastic"): (
+        "At actual prices, the risk-averse and the risk-seeking schedule both cost less than the "
+        "stochastic one."
+    ),
+    ("wind-hub", "stochastic-beats-deterministic"): (
+        "At actual prices, the stochastic schedule costs less than the deterministic one."
+    ),
     ("htes", "idle-in-the-middle"): "The storage is idle only at middle budgets of uncertainty Γ.",
     ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
     ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
