@@ -31,7 +31,7 @@ def held_out(met: pd.DataFrame, paper: Claims) -> Prose:
     rows = {
         _HELD_OUT[key]: {
             "Cases that agree": f"{met[key].sum():.0f} of {met[key].count()}",
-            "Counts as a test": "yes" if paper.use(key) == "held out" else "no",
+            "Used as evidence": "yes" if paper.use(key) == "held out" else "no",
         }
         for key in met
         if key in paper.hold_out.held_out
