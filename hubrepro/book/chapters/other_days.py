@@ -24,7 +24,9 @@ TITLES = {
 Finding = tuple[str, str]
 # These claims' own words speak of the paper's week, or need its chapter's notation.
 _FOR_ANY_DAY = {
-    ("wind-hub", "low-sensitivity"): "The robustness radius is at least twice the margin.",
+    ("wind-hub", "low-sensitivity"): (
+        "Accepting x % more cost covers a price error of at least 2x %."
+    ),
     ("wind-hub", "strategy-moves-chp"): "The CHP units' output depends on the strategy.",
     ("wind-hub", "averse-wins"): "The risk-averse schedule is cheapest when prices rise.",
     ("wind-hub", "seeking-wins"): "The risk-seeking schedule is cheapest when prices fall.",
@@ -35,7 +37,10 @@ _FOR_ANY_DAY = {
     ("wind-hub", "stochastic-beats-deterministic"): (
         "At actual prices, the stochastic schedule costs less than the deterministic one."
     ),
-    ("htes", "idle-in-the-middle"): "The storage is idle only at middle budgets of uncertainty Γ.",
+    ("htes", "idle-in-the-middle"): (
+        "The storage trades at the least and the greatest budget of uncertainty, but stays idle "
+        "all day at some budget between."
+    ),
     ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
     ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
     ("microgrid", "storage-follows-price"): "The battery buys low and sells high.",
