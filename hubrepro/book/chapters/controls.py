@@ -15,8 +15,8 @@ _UNITS = {"price": "$/MWh", "wind": "share of rating"}
 _HELD_OUT = {
     "cost-1": "Cost with no wind",
     "cost-2": "Cost with wind",
-    "shared-target": "Cost at which the best case with no wind equals the worst case with wind",
-    "shared-radius": "Radius at which they are equal",
+    "shared-target": "Break-even cost: the best case with no wind equals the worst with wind",
+    "shared-radius": "Break-even radius, at which they are equal",
     "wind-immunity": "Extra cost of losing all wind",
     "load-radius": "Robustness radius for load",
     "wind-best-saving": "Saving from twice the wind",

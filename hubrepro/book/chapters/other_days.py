@@ -38,8 +38,8 @@ _FOR_ANY_DAY = {
         "At actual prices, the stochastic schedule costs less than the deterministic one."
     ),
     ("htes", "idle-in-the-middle"): (
-        "The storage trades at the least and the greatest budget of uncertainty, but stays idle "
-        "all day at some budget between."
+        "The storage trades when the budget of uncertainty is 0 or 24, but is idle all day when it "
+        "is 6 or 12."
     ),
     ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
     ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
