@@ -45,7 +45,7 @@ def _scenarios(found: dict[str, Any]) -> str:
     sides = {"ours": "Ours", "pypsa": "PyPSA, simplex", "pypsa_ipm": "PyPSA, interior point"}
     cells = {
         f"{int(count):,}, {_OBJECTIVES[objective]}": {
-            sides[side]: f"{its['seconds']:,.1f}\xa0s ({its['solver']:,.1f})<br>"
+            sides[side]: f"{its['seconds']:,.1f}\xa0s ({its['solver']:,.1f}), "
             f"{its['megabytes'] / 1e3:.1f}\xa0GB"
             for side, its in runs.items()
         }

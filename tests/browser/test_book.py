@@ -87,9 +87,8 @@ def test_page(page, site, folder, name):
 
     assert article.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     text = article.evaluate(OUTSIDE_CODE)
-    assert [
-        mark for mark in ("\\(", "\\[", "$$", "\\$", "{cite", "**", "Run all cells") if mark in text
-    ] == []
+    unrendered = ("\\(", "\\[", "$$", "\\$", "{cite", "**", "<br", "<small", "Run all cells")
+    assert [mark for mark in unrendered if mark in text] == []
 
     for image in article.locator("img").all():
         assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
