@@ -14,15 +14,15 @@ _PROFILES = {"heat": "Heat demand", "power": "Load", "price": "Price", "wind": "
 _UNITS = {"price": "$/MWh", "wind": "share of rating"}
 _HELD_OUT = {
     "cost-1": "Cost with no wind",
-    "cost-2": "Cost with wind",
+    "cost-2": "Cost with wind, but no shifted loads",
     "shared-target": "Break-even cost: the best case with no wind equals the worst with wind",
     "shared-radius": "Break-even radius, at which they are equal",
     "wind-immunity": "Extra cost of losing all wind",
-    "load-radius": "Robustness radius for load",
+    "load-radius": "Radius for load alone that raises the cost by 6 %",
     "wind-best-saving": "Saving from twice the wind",
-    "load-opportunity": "Fall in load that saves as much",
-    "upper-bound": "Worst-case cost",
-    "lower-bound": "Best-case cost",
+    "load-opportunity": "Fall in load that saves as much as twice the wind",
+    "upper-bound": "Worst-case cost, at a radius of 0.2",
+    "lower-bound": "Best-case cost, at that radius",
 }
 
 
@@ -31,7 +31,7 @@ def held_out(met: pd.DataFrame, paper: Claims) -> Prose:
     rows = {
         _HELD_OUT[key]: {
             "Cases that agree": f"{met[key].sum():.0f} of {met[key].count()}",
-            "Used as evidence": "yes" if paper.use(key) == "held out" else "no",
+            "Counted as a test of the real paper": "yes" if paper.use(key) == "held out" else "no",
         }
         for key in met
         if key in paper.hold_out.held_out

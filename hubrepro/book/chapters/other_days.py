@@ -37,6 +37,9 @@ _FOR_ANY_DAY = {
     ("wind-hub", "stochastic-beats-deterministic"): (
         "At actual prices, the stochastic schedule costs less than the deterministic one."
     ),
+    ("hybrid-hub", "method-order"): (
+        "The deterministic schedule's cost is below the stochastic one's."
+    ),
     ("htes", "idle-in-the-middle"): (
         "The storage trades when the budget of uncertainty is 0 or 24, but is idle all day when it "
         "is 6 or 12."
@@ -44,6 +47,9 @@ _FOR_ANY_DAY = {
     ("microgrid", "edge-importing"): "While importing, the CHP units mostly use minimum fuel.",
     ("microgrid", "edge-exporting"): "While exporting, the CHP units mostly use maximum fuel.",
     ("microgrid", "storage-follows-price"): "The battery buys low and sells high.",
+    ("microgrid", "transfer-favours-chp"): (
+        "If buses can share heat, the CHP units supply more of it."
+    ),
     ("microgrid", "more-boiler"): "The boilers give more heat if wind replaces one CHP unit.",
 }
 _record, _claims = cache(long_run.load), cache(Claims)
@@ -59,7 +65,7 @@ def shares(share: pd.Series) -> None:
     axes.set_yticks(
         range(len(TITLES)), [t.replace(" storage", "\nstorage") for t in TITLES.values()]
     )
-    axes.set(xlabel="Days on which the finding holds (%)", xlim=(0, 100))
+    axes.set(xlabel="Share of decided days on which it holds (%)", xlim=(0, 100))
     axes.invert_yaxis()
     plt.show()
 
