@@ -15,8 +15,8 @@ _UNITS = {"price": "$/MWh", "wind": "share of rating"}
 _HELD_OUT = {
     "cost-1": "Cost with no wind",
     "cost-2": "Cost with wind, but no shifted loads",
-    "shared-target": "Break-even cost: the best case with no wind equals the worst with wind",
-    "shared-radius": "Break-even radius, at which they are equal",
+    "shared-target": "Break-even cost",
+    "shared-radius": "Break-even radius",
     "wind-immunity": "Extra cost of losing all wind",
     "load-radius": "Radius for load alone that raises the cost by 6 %",
     "wind-best-saving": "Saving from twice the wind",
