@@ -194,13 +194,12 @@ def _microgrid(date: pd.Timestamp) -> Outcomes:
     return _testable(findings, needs), {"less wind": by_wind, "more load": by_load}
 
 
-# The findings that another day can't be asked, and why.
-_OWN_HOURS = "It names hours of the paper's own day."
-NOT_ASKED = {
-    ("wind-hub", "averse-wins-week"): "It is about a week.",
-    ("hybrid-hub", "chp-falls"): _OWN_HOURS,
-    ("hybrid-hub", "boiler-falls"): _OWN_HOURS,
-    ("microgrid", "peak-hours"): _OWN_HOURS,
+# These findings concern a whole week, or name hours of the paper's own day.
+_NOT_ASKED = {
+    ("wind-hub", "averse-wins-week"),
+    ("hybrid-hub", "chp-falls"),
+    ("hybrid-hub", "boiler-falls"),
+    ("microgrid", "peak-hours"),
 }
 
 
@@ -211,7 +210,7 @@ def asked(paper: str) -> list[str]:
         key
         for key, claim in Claims(paper).rows.items()
         if claim.measure == "finding"
-        and not (claim.theorem or claim.missing or (paper, key) in NOT_ASKED)
+        and not (claim.theorem or claim.missing or (paper, key) in _NOT_ASKED)
     ]
 
 
