@@ -131,7 +131,11 @@ def test_the_capped_reading_is_judged_apart_and_is_never_reproduced():
 
 
 @pytest.mark.parametrize(
-    ("value", "end"), [(4900, "4,900, which also agrees with"), (100, "100, which differs from")]
+    ("value", "end"),
+    [
+        (4900, "4,900, which also agrees with the paper."),
+        (100, "100, which differs from the paper."),
+    ],
 )
 def test_a_baseline_says_whether_it_agrees(value, end):
     baselines = {"cost-1": ("a guess", value)}
